@@ -1,0 +1,12 @@
+import { backupArea } from "./backup";
+import { Engine, type EngineOptions } from "./core/engine";
+import { eventsArea } from "./core/events";
+import { jobsArea } from "./core/jobs";
+import { disksArea } from "./disks";
+import { infrastructureArea } from "./infrastructure";
+import { vmsArea } from "./vms";
+
+/** A new installation, with no server in front of it. */
+export function createEngine(options: EngineOptions = {}): Engine {
+  return new Engine([jobsArea, eventsArea, infrastructureArea, disksArea, vmsArea, backupArea], options);
+}

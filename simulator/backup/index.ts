@@ -1,0 +1,3 @@
+import type { Area } from "../core";
+
+export const backupArea: Area = { routes() {} };

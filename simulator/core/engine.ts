@@ -1,0 +1,56 @@
+import { Clock, type Timing } from "./clock";
+import { HostFailures } from "./host-failures";
+import { Locks } from "./locks";
+import { Router } from "./router";
+
+/** A part of the engine, such as storage or VMs. */
+export interface Area {
+  routes(router: Router): void;
+  /** Adds what a new installation has, such as the `Default` cluster or the `Blank` template. */
+  install?(engine: Engine): void;
+}
+
+export interface EngineOptions extends Partial<Timing> {
+  /** Seeds the jitter and the injected faults. */
+  seed?: number;
+  /** The version that the engine reports, such as `4.5.7`. */
+  engineVersion?: string;
+}
+
+/** One engine. Its objects are in the tables that the areas declare with `defineTable`. */
+export class Engine {
+  readonly router = new Router();
+  readonly locks = new Locks();
+  readonly hostFailures = new HostFailures();
+  readonly clock: Clock;
+  readonly version: string;
+  /** Exceptions in the simulator's own code. */
+  readonly bugs: unknown[] = [];
+  /** Scheme, host and port, once a server listens. */
+  origin = "https://127.0.0.1";
+  /** The server's PEM key, certificate and CA, for areas that listen on a port of their own. */
+  tls: { key: string; cert: string; ca: string } | undefined;
+  private readonly closers: (() => void | Promise<void>)[] = [];
+
+  constructor(areas: Area[], options: EngineOptions) {
+    const { timeScale = 1, operationMs = {}, jitter = 0, seed = 1, engineVersion = "4.5.7" } = options;
+    this.version = engineVersion;
+    this.clock = new Clock({ timeScale, operationMs: { ...operationMs }, jitter }, seed, (bug) => this.reportBug(bug));
+    for (const area of areas) area.routes(this.router);
+    for (const area of areas) area.install?.(this);
+  }
+
+  reportBug(bug: unknown): void {
+    this.bugs.push(bug);
+    process.stderr.write(`Error in the simulator: ${bug instanceof Error ? bug.stack : String(bug)}\n`);
+  }
+
+  onClose(close: () => void | Promise<void>): void {
+    this.closers.push(close);
+  }
+
+  async close(): Promise<void> {
+    this.clock.manual = true;
+    for (const close of this.closers.splice(0).reverse()) await close();
+  }
+}

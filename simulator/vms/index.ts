@@ -1,0 +1,3 @@
+import type { Area } from "../core";
+
+export const vmsArea: Area = { routes() {} };
