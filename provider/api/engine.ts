@@ -1,4 +1,5 @@
 import type { Action, StructName, Structs } from "../../model";
+import type { ResolvedSettings } from "./settings";
 
 export interface EngineVersion {
   major: number;
@@ -21,7 +22,7 @@ export interface ReadOptions {
 export interface ListOptions extends ReadOptions {
   /** The engine's search syntax, sent as it is. Never build it from a user's name: use `named`. */
   search?: string;
-  /** Without it, the whole list is read, in pages where the collection has them. */
+  /** Without it, the whole list is read. */
   max?: number;
 }
 
@@ -129,6 +130,8 @@ export interface OperationOptions {
 
 /** One session with an engine, shared by all operations. It logs in on first use. */
 export interface Connection {
+  /** The settings in force, with those from the environment. */
+  readonly settings: ResolvedSettings;
   operation(options?: OperationOptions): Engine;
   /** Logs out, if it logged in, and closes the sockets. */
   close(): Promise<void>;
@@ -145,4 +148,11 @@ export interface ConnectionSettings {
   insecure?: boolean;
   /** Detected unless set. */
   apiVersion?: 3 | 4;
+  /** How many requests may be under way at once. Default: 16. */
+  maxConcurrentRequests?: number;
+  /** The seconds of silence after which a reply counts as lost. Default: 180. */
+  requestTimeout?: number;
 }
+
+/** The calls of `Engine` that map to requests. Each API version has its own implementation. */
+export type Api = Pick<Engine, "get" | "find" | "list" | "add" | "update" | "remove" | "act">;
