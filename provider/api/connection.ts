@@ -13,7 +13,9 @@ export function connect(given: ConnectionSettings, env: Environment = process.en
   const settings = resolveSettings(given, env);
   const session = new Session(settings);
   const apiFor = (scope: Scope): Api => new Rest(session, scope, V4);
-  const shared = { session, apiFor, reads: new SharedReads(session), jobs: new JobWatch(session, apiFor) };
+  const { certificates, insecure, proxy } = settings;
+  const network = { certificates, insecure, proxy };
+  const shared = { session, network, apiFor, reads: new SharedReads(session), jobs: new JobWatch(session, apiFor) };
   return {
     settings,
     operation: (options = {}) => new Operation(shared, new Scope(options, session.closing.signal)),

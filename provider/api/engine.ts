@@ -1,5 +1,5 @@
 import type { Action, StructName, Structs } from "../../model";
-import type { ResolvedSettings } from "./settings";
+import type { NetworkSettings, ResolvedSettings } from "./settings";
 
 export interface EngineVersion {
   major: number;
@@ -68,6 +68,8 @@ export interface WaitOptions {
  */
 export interface Engine {
   readonly signal: AbortSignal;
+  /** The CA and proxy settings, for `createDispatcher`. */
+  readonly network: NetworkSettings;
 
   version(): Promise<EngineVersion>;
 
@@ -117,6 +119,15 @@ export interface Engine {
 
   /** Shows a live status line. */
   status(message: string): void;
+
+  /** Shows a warning that stays. */
+  warn(message: string): void;
+
+  /** How the engine's certificate is checked. Its CA also signs the hosts' image daemons. */
+  trust(): Promise<{ ca?: string; insecure: boolean }>;
+
+  /** The same session and listeners, free of this operation's cancellation and deadline, for cleaning up. */
+  detached(timeoutMs: number): Engine;
 }
 
 export interface OperationOptions {
@@ -124,6 +135,7 @@ export interface OperationOptions {
   /** How long the whole operation may take. */
   timeoutMs?: number;
   onStatus?: (message: string) => void;
+  onWarning?: (message: string) => void;
   /** Gets a line for each request, free of secrets. */
   onDebug?: (message: string) => void;
 }

@@ -19,6 +19,7 @@ import type { Session } from "./http/session";
 import type { JobWatch } from "./jobs";
 import type { Scope } from "./scope";
 import { searchByName } from "./search";
+import type { NetworkSettings } from "./settings";
 import type { SharedReads } from "./shared-reads";
 import { atLeast, FOLLOW_SINCE } from "./versions";
 import { waitFor } from "./waiting";
@@ -27,6 +28,7 @@ import { decode } from "./xml/codec";
 /** What the operations of one connection share. */
 export interface Shared {
   session: Session;
+  network: NetworkSettings;
   reads: SharedReads;
   jobs: JobWatch;
   /** Only after the login, which finds the engine's version. */
@@ -35,6 +37,7 @@ export interface Shared {
 
 export class Operation implements Engine {
   readonly signal: AbortSignal;
+  readonly network: NetworkSettings;
   /** Only the read that opens an operation waits for company. Later ones are in step with theirs already. */
   private opening = true;
 
@@ -43,6 +46,7 @@ export class Operation implements Engine {
     private readonly scope: Scope,
   ) {
     this.signal = scope.signal;
+    this.network = shared.network;
   }
 
   async version(): Promise<EngineVersion> {
@@ -124,6 +128,18 @@ export class Operation implements Engine {
 
   status(message: string): void {
     this.scope.status(message);
+  }
+
+  warn(message: string): void {
+    this.scope.warn(message);
+  }
+
+  async trust(): Promise<{ ca?: string; insecure: boolean }> {
+    return { ca: this.network.certificates.join("") || undefined, insecure: this.network.insecure };
+  }
+
+  detached(timeoutMs: number): Engine {
+    return new Operation(this.shared, this.scope.detached(timeoutMs));
   }
 
   private async profile(): Promise<EngineProfile> {

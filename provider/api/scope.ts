@@ -12,7 +12,7 @@ export class Scope {
 
   constructor(
     private readonly options: OperationOptions,
-    closing?: AbortSignal,
+    private readonly closing?: AbortSignal,
   ) {
     this.signal = AbortSignal.any([options.signal, closing, this.deadline.signal].filter((one) => one !== undefined));
     setMaxListeners(0, this.signal);
@@ -44,6 +44,14 @@ export class Scope {
 
   status(message: string): void {
     this.options.onStatus?.(message);
+  }
+
+  warn(message: string): void {
+    this.options.onWarning?.(message);
+  }
+
+  detached(timeoutMs: number): Scope {
+    return new Scope({ ...this.options, signal: undefined, timeoutMs }, this.closing);
   }
 
   debug(message: string): void {
