@@ -24,6 +24,7 @@ interface Task {
   run(): void;
 }
 
+const DAY_MS = 86_400_000;
 const LONGEST_BLOCK_MS = 3_600_000;
 
 /** The engine's time. While `manual`, it moves only by `advance` and `step`, and for requests that block. */
@@ -103,6 +104,14 @@ export class Clock {
       };
       this.waiters.add(check);
     });
+  }
+
+  /** Runs work that jumps ahead by less than a day, and leaves the clock at the present. */
+  async inThePast(work: () => Promise<void>): Promise<void> {
+    this.frozenAt = Date.now() - DAY_MS;
+    await work();
+    this.advance(Math.max(0, Date.now() - this.ms()));
+    this.manual = false;
   }
 
   /** Jumps ahead, running what falls due on the way. */

@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { Clock, type Timing } from "./clock";
 import { HostFailures } from "./host-failures";
 import { Locks } from "./locks";
@@ -15,6 +16,8 @@ export interface EngineOptions extends Partial<Timing> {
   seed?: number;
   /** The version that the engine reports, such as `4.5.7`. */
   engineVersion?: string;
+  /** The password of every account. The default is a random one. */
+  password?: string;
 }
 
 /** One engine. Its objects are in the tables that the areas declare with `defineTable`. */
@@ -24,6 +27,7 @@ export class Engine {
   readonly hostFailures = new HostFailures();
   readonly clock: Clock;
   readonly version: string;
+  readonly password: string;
   /** Exceptions in the simulator's own code. */
   readonly bugs: unknown[] = [];
   /** Scheme, host and port, once a server listens. */
@@ -35,6 +39,7 @@ export class Engine {
   constructor(areas: Area[], options: EngineOptions) {
     const { timeScale = 1, operationMs = {}, jitter = 0, seed = 1, engineVersion = "4.5.7" } = options;
     this.version = engineVersion;
+    this.password = options.password ?? randomBytes(12).toString("hex");
     this.clock = new Clock({ timeScale, operationMs: { ...operationMs }, jitter }, seed, (bug) => this.reportBug(bug));
     for (const area of areas) area.routes(this.router);
     for (const area of areas) area.install?.(this);

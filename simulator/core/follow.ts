@@ -35,7 +35,8 @@ async function expand(type: StructName, value: object, links: Links, read: Read)
     return markWhole(items);
   }
   const copy: Record<string, unknown> = { ...value };
-  for (const [name, inner] of links) {
+  for (const [spelling, inner] of links) {
+    const name = memberNamed(type, spelling);
     const member = membersOf(type).get(name);
     const target = member && (itemTypeOf(member.type) ?? member.type);
     if (!member || !target || !isStruct(target)) throw broken(name);
@@ -53,6 +54,13 @@ async function expand(type: StructName, value: object, links: Links, read: Read)
     copy[name] = await expand(target, found, inner, read);
   }
   return markWhole(copy);
+}
+
+/** A link may also be spelt as in a path: `diskattachments`. */
+function memberNamed(type: StructName, spelling: string): string {
+  const members = membersOf(type);
+  if (members.has(spelling)) return spelling;
+  return [...members.keys()].find((name) => name.replaceAll("_", "") === spelling) ?? spelling;
 }
 
 /** The engine has no null check here, so one unset reference fails the whole request. */

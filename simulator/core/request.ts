@@ -1,5 +1,6 @@
-import type { StructName, Structs } from "../../model";
+import { elementOf, listElementOf, type StructName, type Structs } from "../../model";
 import { decode } from "../xml/decode";
+import { xmlOf } from "../xml/json";
 import type { Engine } from "./engine";
 import { type EventEntry, logEvent } from "./events";
 import { immutable } from "./faults";
@@ -13,6 +14,14 @@ export interface Caller {
   isAdmin: boolean;
 }
 
+/** What a call had the engine read, by which its time on a real engine is reckoned. */
+export interface Work {
+  objects: number;
+  innerReads: number;
+  /** VMs read with `all_content`, for each of which the engine builds an OVF. */
+  fullVms: number;
+}
+
 /** An authenticated call of the API. Header names are in lower case. */
 export interface Call {
   method: string;
@@ -22,6 +31,7 @@ export interface Call {
   text: string;
   user: Caller;
   correlationId: string;
+  work: Work;
 }
 
 export class Request {
@@ -81,7 +91,9 @@ export class Request {
 
   /** The body. An empty element gives `""`, `{}` or `[]`; an absent one gives undefined. */
   body<Type extends StructName>(type: Type): Structs[Type] {
-    const body = decode(type, this.call.text, `${this.engine.origin}/ovirt-engine/apidoc`);
+    const { text, headers } = this.call;
+    const xml = headers["content-type"]?.startsWith("application/json") ? xmlOf(text, elementOf(type)) : text;
+    const body = decode(type, xml, usageLink(this.engine.origin, type, this.call));
     const id = idOf(body);
     const addressed = this.call.segments.at(-1);
     if (this.call.method === "PUT" && id !== undefined && id !== addressed) throw immutable("id");
@@ -105,6 +117,17 @@ export class Request {
     const user = { id: this.user.id, name: this.user.name };
     logEvent(this.engine, { correlation_id: this.correlationId, user, ...entry });
   }
+}
+
+function usageLink(origin: string, type: StructName, { method, segments }: Call): string {
+  const owner = segments.at(-3)?.replace(/s$/, "");
+  const [service, operation] =
+    type === "Action"
+      ? [owner, segments.at(-1)]
+      : method === "PUT"
+        ? [elementOf(type), "update"]
+        : [listElementOf(type), "add"];
+  return `${origin}/ovirt-engine/apidoc#services/${service}/methods/${operation}`;
 }
 
 function parseFlag(text: string | undefined): boolean | undefined {

@@ -48,7 +48,7 @@ export class Router {
     return node;
   }
 
-  private add(method: string, route: Route): void {
+  add(method: string, route: Route): void {
     let node = this.root;
     for (const segment of segmentsOf(route.pattern)) {
       const key = segment.startsWith(PARAMETER) ? PARAMETER : segment;

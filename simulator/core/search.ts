@@ -15,7 +15,7 @@ export type SearchFields<Row> = Record<string, Field<Row>>;
 type Source<Row> = Row[] | { all(): Row[]; get(id: string): Row | undefined };
 type Test<Row> = (row: Row) => boolean;
 
-const FREE_TEXT_FIELDS = ["name", "alias", "description", "comment", "message"];
+const FREE_TEXT_FIELDS = ["name", "alias", "description", "comment", "message", "cluster", "datacenter", "host"];
 
 /**
  * Applies `search`, `case_sensitive` and `max`. Rows come sorted by `name` where that is a field.
@@ -78,6 +78,15 @@ function compile<Row>(term: Term, fields: SearchFields<Row>, caseSensitive: bool
     if (!member) return undefined;
     matches = (text) => text === member;
   }
+  if (operator === "!=" && typeof field === "function" && value.includes("_")) {
+    // The engine escapes `_` for `=` only, so here it stands for any one character.
+    const source = value
+      .replace(/[^\w*]/g, "\\$&")
+      .replaceAll("_", ".")
+      .replace(/\*+/g, ".*");
+    const pattern = new RegExp(`^${source}$`, caseSensitive ? "s" : "is");
+    matches = (text) => pattern.test(text);
+  }
   const read = readerOf(field);
   return (row) => anyOf(read(row), matches) === (operator === "=");
 }
@@ -98,10 +107,10 @@ function holds(operator: string, difference: number): boolean {
   return difference > 0 ? operator.startsWith(">") : difference < 0 && operator.startsWith("<");
 }
 
-/** SQL's LIKE, where `*` and `%` match anything. */
+/** SQL's LIKE, with `*` as the only wildcard. */
 function textMatcher(pattern: string, caseSensitive: boolean): (text: string) => boolean {
   const fold = (text: string): string => (caseSensitive ? text : text.toLowerCase());
-  const [first = "", ...middle] = fold(pattern).split(/[*%]/);
+  const [first = "", ...middle] = fold(pattern).split("*");
   const last = middle.pop();
   if (last === undefined) return (text) => text.length === first.length && fold(text) === first;
   return (raw) => {
@@ -117,12 +126,10 @@ function textMatcher(pattern: string, caseSensitive: boolean): (text: string) =>
   };
 }
 
-const collator = new Intl.Collator("en", { numeric: true });
-
 function sorted<Row>(rows: Row[], field: Field<Row>, descending: boolean): Row[] {
   const read = "number" in field ? field.number : readerOf(field);
   return rows
-    .map((row) => ({ row, key: String(read(row) ?? "") }))
-    .sort((a, b) => collator.compare(a.key, b.key) * (descending ? -1 : 1))
+    .map((row) => ({ row, key: "number" in field ? Number(read(row) ?? 0) : String(read(row) ?? "") }))
+    .sort((a, b) => (Number(a.key > b.key) - Number(a.key < b.key)) * (descending ? -1 : 1))
     .map(({ row }) => row);
 }

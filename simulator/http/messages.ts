@@ -1,3 +1,5 @@
+import type { Work } from "../core/request";
+
 /** A request as it reaches the engine. `path` has the query; header names are in lower case. */
 export interface HttpRequest {
   method: string;
@@ -10,6 +12,7 @@ export interface HttpReply {
   status: number;
   headers: Record<string, string>;
   body: string;
+  work?: Work;
 }
 
 /** Request in, reply out. A front for another API version wraps one of these in another. */

@@ -11,7 +11,7 @@ import {
   type StructName,
   type Structs,
 } from "../../model";
-import { bare, Fault, malformedId } from "../core/faults";
+import { bare, ErrorPage, Fault, malformedId } from "../core/faults";
 import { isUuid, ZERO_ID } from "../core/values";
 import { parseXml, type XmlElement, XmlError } from "./parse";
 
@@ -21,13 +21,18 @@ const UUID_TYPES = new Set<StructName>([
   ...(["AffinityGroup", "AffinityLabel", "InstanceType", "MacPool", "Quota", "Role", "Tag", "VmPool"] as const),
 ]);
 
+const MAX_INTEGER = 2 ** 31 - 1;
+
+/** The API model does not tell 32 bits from 64. These members are known to be wide: they count bytes. */
+const LONG = /size|memory|^(guaranteed|max|available|used|committed|transferred|speed|datum|bytes|limit|usage)$/;
+
 /** Reads a request's body, with the engine's refusals. */
 export function decode<Type extends StructName>(type: Type, text: string, usageLink: string): Structs[Type] {
   try {
     const root = parseXml(text);
     if (root.name !== elementOf(type)) {
       if (!Object.keys(STRUCTS).some((other) => elementOf(other) === root.name)) throw new XmlError("unknown root");
-      throw bare(new Fault(500, "Operation Failed", "argument type mismatch"));
+      throw new ErrorPage(500, "java.lang.ClassCastException");
     }
     return readStruct(type, root);
   } catch (error) {
@@ -36,7 +41,7 @@ export function decode<Type extends StructName>(type: Type, text: string, usageL
   }
 }
 
-function readStruct<Type extends StructName>(type: Type, element: XmlElement): Structs[Type] {
+export function readStruct<Type extends StructName>(type: Type, element: XmlElement): Structs[Type] {
   const members = membersOf(type);
   const value: Record<string, unknown> = {};
   const { id } = element.attributes;
@@ -47,6 +52,9 @@ function readStruct<Type extends StructName>(type: Type, element: XmlElement): S
     const member = members.get(child.name);
     if (!member || ATTRIBUTES.has(child.name)) throw new XmlError(`unknown element ${child.name}`);
     const read = readValue(member.type, child);
+    if (typeof read === "number" && member.type === "integer" && read > MAX_INTEGER && !LONG.test(child.name)) {
+      throw invalidValue(`Value ${child.text.trim()} is greater than maximum integer ${MAX_INTEGER}`);
+    }
     if (read !== undefined) value[child.name] = read;
   }
   // The members were read by the table from which the type is generated.
@@ -86,7 +94,7 @@ function readScalar(type: string, raw: string): unknown {
   }
   if (type === "boolean") {
     if (/^(true|false|1|0)$/i.test(text)) return /^(true|1)$/i.test(text);
-    throw invalidValue(`Value "${raw}" is not a valid boolean, it must be "true" or "false"`);
+    throw invalidValue(`Value "${raw}" isn't a valid boolean, it should be "true" , "false", "0" or "1"`);
   }
   if (text === "") return undefined;
   if (type === "date") {

@@ -1,0 +1,21 @@
+import { type Area, list, missing, ok } from "../core";
+import { CLUSTER_LEVELS, OPERATING_SYSTEMS, PERMITS } from "./generated/objects";
+
+function byId<Item extends { id: string }>(items: Item[], id: string): Item {
+  const item = items.find((candidate) => candidate.id === id);
+  if (!item) throw missing();
+  return item;
+}
+
+const levels = CLUSTER_LEVELS.map((level) => ({ ...level, permits: PERMITS }));
+
+export const builtInArea: Area = {
+  routes(router) {
+    router.get("clusterlevels", () => list("ClusterLevel", levels));
+    router.get("clusterlevels/:level", (request) => ok("ClusterLevel", byId(levels, request.param("level"))));
+    router.get("operatingsystems", () => list("OperatingSystemInfo", OPERATING_SYSTEMS));
+    router.get("operatingsystems/:system", (request) =>
+      ok("OperatingSystemInfo", byId(OPERATING_SYSTEMS, request.param("system"))),
+    );
+  },
+};

@@ -1,0 +1,90 @@
+/** A local oVirt engine to test programs against. */
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { addAccount } from "./access/directory";
+import { endSessions, openSessions } from "./access/sessions";
+import { createEngine } from "./areas";
+import type { Engine, EngineOptions } from "./core/engine";
+import { API_PATH } from "./core/hrefs";
+import { buildDefaultSite } from "./default-site";
+import { makeCertificates } from "./http/certificates";
+import { Faults, type RandomFaults } from "./http/fault-injection";
+import { engineFront, restartEngine } from "./http/front";
+import type { Front } from "./http/messages";
+import { type LoggedRequest, serve, type ServerOptions } from "./http/server";
+
+export { type AimedFault, FAULT_KINDS, type FaultKind, type RandomFaults } from "./http/fault-injection";
+export type { Engine, Front, LoggedRequest };
+export type { HttpReply, HttpRequest } from "./http/messages";
+
+export interface SimulatorOptions extends EngineOptions, ServerOptions {
+  /** Starts as a new installation does, with no host and no storage. */
+  fresh?: boolean;
+  /** Injects faults at random from the start. */
+  faults?: RandomFaults;
+  /** Puts something between the server and the engine, such as a translation from another API version. */
+  wrapFront?: (front: Front, engine: Engine) => Front;
+}
+
+export interface Simulator {
+  url: string;
+  username: string;
+  password: string;
+  caFile: string;
+  caCertificate: string;
+  /** Its `clock`, `hostFailures` and `locks` are controls. */
+  engine: Engine;
+  faults: Faults;
+  /** Every request that came over the network. Empty it to count afresh. */
+  requests: LoggedRequest[];
+  /** Calls the engine in process, past the log, the latency and the faults. */
+  front: Front;
+  peakConcurrency(): number;
+  openSessions(): number;
+  expireSessions(): void;
+  /** Ends all sessions; the proxy answers 503 for that long. */
+  restart(downMs?: number): void;
+  /** Adds `name@staff` to the directory, with the same password. */
+  addAccount(name: string, groups?: string[]): void;
+  close(): Promise<void>;
+}
+
+/** Operations take a twentieth of a real engine's time unless told otherwise. */
+export const DEFAULT_TIME_SCALE = 0.05;
+
+export async function startSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
+  const engine = createEngine({ ...options, timeScale: options.timeScale ?? DEFAULT_TIME_SCALE });
+  const tls = (engine.tls = await makeCertificates());
+  const front = engineFront(engine);
+  if (!options.fresh) await engine.clock.inThePast(() => buildDefaultSite(engine, front));
+
+  const faults = new Faults(engine);
+  if (options.faults) faults.atRandom(options.faults);
+  const server = await serve(options.wrapFront?.(front, engine) ?? front, faults, tls, options);
+  engine.origin = server.origin;
+  engine.onClose(server.close);
+
+  const folder = await mkdtemp(join(tmpdir(), "ovirt-simulator-"));
+  engine.onClose(() => rm(folder, { recursive: true, force: true }));
+  const caFile = join(folder, "ca.pem");
+  await writeFile(caFile, tls.ca);
+
+  return {
+    url: server.origin + API_PATH,
+    username: "admin@internal",
+    password: engine.password,
+    caFile,
+    caCertificate: tls.ca,
+    engine,
+    faults,
+    requests: server.requests,
+    front,
+    peakConcurrency: server.peakConcurrency,
+    openSessions: () => openSessions(engine).length,
+    expireSessions: () => endSessions(engine),
+    restart: (downMs = 0) => restartEngine(engine, downMs),
+    addAccount: (name, groups) => addAccount(engine, name, groups),
+    close: () => engine.close(),
+  };
+}

@@ -1,0 +1,14 @@
+/** `npx tsx tests/replay/run.ts NAME...` prints where the simulator differs from those recordings. */
+import { allScenarios } from "./all-scenarios";
+import { differences, replay } from "./harness";
+
+async function main() {
+  const scenarios = allScenarios();
+  for (const name of process.argv.slice(2)) {
+    const text = differences(await replay(scenarios.find((scenario) => scenario.name === name) ?? { name }));
+    console.log(text ? `== ${name}\n${text}` : `== ${name}: no difference`);
+    if (text) process.exitCode = 1;
+  }
+}
+
+void main();
