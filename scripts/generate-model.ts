@@ -47,6 +47,14 @@ function addProtocolTypes(model: ApiModel, routes: string): void {
   });
 }
 
+/** The model calls these `transparent_huge_pages`; the engine's XML does not. */
+function useXmlNames(model: ApiModel): void {
+  for (const { members } of Object.values(model.structs)) {
+    if (members.transparent_huge_pages) members.transparent_hugepages = members.transparent_huge_pages;
+    delete members.transparent_huge_pages;
+  }
+}
+
 function typeText(type: string): string {
   return type.endsWith("[]") ? `${typeText(type.slice(0, -2))}[]` : (PRIMITIVES[type] ?? type);
 }
@@ -88,6 +96,7 @@ function tablesFile({ structs, enums }: ApiModel): string {
 const folder = process.argv[2] ?? join(__dirname, "../../shared/api-model");
 const model = JSON.parse(readFileSync(join(folder, "types.json"), "utf8")) as ApiModel;
 for (const struct of Object.values(model.structs)) struct.members ??= {};
+useXmlNames(model);
 addProtocolTypes(model, readFileSync(join(folder, "routes.tsv"), "utf8"));
 writeFileSync(join(__dirname, "../model/generated/types.ts"), typesFile(model));
 writeFileSync(join(__dirname, "../model/generated/tables.ts"), tablesFile(model));

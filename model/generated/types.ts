@@ -719,7 +719,6 @@ export interface Host extends Identified {
   hardware_information?: HardwareInformation;
   power_management?: PowerManagement;
   ksm?: Ksm;
-  transparent_huge_pages?: TransparentHugePages;
   iscsi?: IscsiDetails;
   root_password?: string;
   ssh?: Ssh;
@@ -761,6 +760,7 @@ export interface Host extends Identified {
   tags?: Tag[];
   unmanaged_networks?: UnmanagedNetwork[];
   external_network_provider_configurations?: ExternalNetworkProviderConfiguration[];
+  transparent_hugepages?: TransparentHugePages;
 }
 export interface HostCpuUnit extends Identified {
   socket_id?: number;
@@ -1021,7 +1021,7 @@ export interface MemoryPolicy {
   max?: number;
   ballooning?: boolean;
   over_commit?: MemoryOverCommit;
-  transparent_huge_pages?: TransparentHugePages;
+  transparent_hugepages?: TransparentHugePages;
 }
 export interface Method {
   id?: SsoMethod;
