@@ -17,7 +17,7 @@ export function certificatesInFile(typed: string): string[] {
   try {
     if (statSync(path).size <= LARGEST_FILE) bytes = readFileSync(path);
   } catch (error) {
-    const cause = error instanceof Object && "code" in error ? String(error.code) : String(error);
+    const cause = typeof error === "object" && error && "code" in error ? String(error.code) : String(error);
     const known: Record<string, string> = { ENOENT: "does not exist", EISDIR: "is a folder" };
     throw new SettingsError("caFile", `names ${path}, which ${known[cause] ?? `cannot be read (${cause})`}.`);
   }

@@ -97,6 +97,7 @@ function inspect(document: string): void {
     else if (mark === "!") {
       if (document.startsWith("<!--", at)) at = endOf(document, "-->", at);
       else if (document.startsWith("<![CDATA[", at)) at = endOf(document, "]]>", at);
+      else if (!document.includes(">", at)) throw cutShort();
       else throw new XmlError("The reply holds a DTD or declares entities, which an engine never does.");
     } else {
       TAG_REST.lastIndex = at;
