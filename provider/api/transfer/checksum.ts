@@ -1,0 +1,33 @@
+import { createHash } from "node:crypto";
+import { type Bytes, type Range, split } from "./image";
+
+const ALGORITHMS: Record<number, string> = { 32: "md5", 40: "sha1", 64: "sha256", 96: "sha384", 128: "sha512" };
+const BLOCK = 1024 * 1024;
+
+export interface Checksum {
+  algorithm: string;
+  hex: string;
+}
+
+/** Takes `sha256:HEX`, bare hex digits, or a line of a `SHA256SUMS` file in the GNU or the BSD form. */
+export function parseChecksum(text: string): Checksum {
+  const line = text.trim().toLowerCase();
+  const match = /^(?:(md5|sha-?\d+)(?:\s*[:=]\s*|\s*\(.*\)\s*=\s*))?([0-9a-f]+)(?:\s+\S.*)?$/.exec(line);
+  const hex = match?.[2] ?? "";
+  const algorithm = ALGORITHMS[hex.length];
+  if (algorithm && algorithm === (match?.[1]?.replace("-", "") ?? algorithm)) return { algorithm, hex };
+  throw new Error(
+    `"${text}" is not a checksum. Write "sha256:" and 64 hex digits; md5, sha1, sha384 and sha512 work too.`,
+  );
+}
+
+export async function digestOf(bytes: Bytes, range: Range, algorithm: string, signal?: AbortSignal): Promise<string> {
+  const hash = createHash(algorithm);
+  const buffer = Buffer.allocUnsafe(BLOCK);
+  for (const { start, length } of split(range, BLOCK)) {
+    signal?.throwIfAborted();
+    await bytes.read(buffer.subarray(0, length), start);
+    hash.update(buffer.subarray(0, length));
+  }
+  return hash.digest("hex");
+}

@@ -1,0 +1,180 @@
+import { type FileHandle, open } from "node:fs/promises";
+import { homedir } from "node:os";
+import { fileURLToPath } from "node:url";
+import { digestOf, parseChecksum } from "./checksum";
+import { codeOf, messageOf } from "./failure";
+import { type Bytes, CLUSTER, fileBytes, type Image, rawImage, readBytes, roundUp, ShortRead } from "./image";
+import { QCOW2_MAGIC } from "./qcow2-header";
+import { Qcow2Image } from "./qcow2-image";
+import { describeUrl, type DownloadOptions, downloadSource } from "./source-download";
+
+const SECTOR = 512;
+const ISO_SIGNATURE = { at: 0x8001, text: "CD001" };
+const ISO_BLOCK_COUNT = 0x8050;
+const ISO_BLOCK_SIZE = 0x8080;
+
+const UNPACK = "Unpack it first";
+const CONVERT = "Convert it first: qemu-img convert -O qcow2 OLD NEW";
+/** What users mistake for an image. Uploaded as raw, each would give a disk that does not boot. */
+const OTHER_FORMATS: [what: string, at: number, signature: RegExp, advice: string][] = [
+  ["a gzip archive", 0, /^1f8b08/, UNPACK],
+  ["an xz archive", 0, /^fd377a585a00/, UNPACK],
+  ["a bzip2 archive", 0, /^425a683.314159/, UNPACK],
+  ["a zstd archive", 0, /^28b52ffd/, UNPACK],
+  ["a zip archive", 0, /^504b0304/, UNPACK],
+  ["a tar archive or an OVA", 257, /^7573746172(00|20)/, UNPACK],
+  ["a VMDK image", 0, /^(4b444d56|23204469736b2044657363726970746f)/, CONVERT],
+  ["a VHDX image", 0, /^7668647866696c65/, CONVERT],
+  ["a VHD image", 0, /^636f6e6563746978/, CONVERT],
+  ["a VDI image", 64, /^7f10dabe/, CONVERT],
+];
+const TEXT_FORMATS: [what: string, start: RegExp, advice: string][] = [
+  ["a web page", /^\s*<(!doctype html|html|\?xml)/i, "Give the address of the image itself"],
+  ["a Git LFS pointer", /^version https:\/\/git-lfs/, "Run git lfs pull"],
+];
+
+/** What can be uploaded into a disk. */
+export interface Uploadable {
+  /** The file name or the URL, free of secrets. */
+  name: string;
+  image: Image;
+  /** The qcow2 file itself, for engines that cannot convert. */
+  qcow2File?: Image;
+}
+
+export interface ImageSource extends Uploadable {
+  format: "raw" | "qcow2" | "iso";
+  /** The least `provisioned_size` of a disk that holds it. */
+  virtualSize: number;
+  /** The `initial_size` of a sparse cow disk on block storage, which does not grow during an upload. */
+  initialSize: number;
+  /** The SHA-256 of the file, in hex. */
+  sha256(): Promise<string>;
+  close(): Promise<void>;
+}
+
+export interface InspectOptions extends DownloadOptions {
+  checksum?: string;
+}
+
+export function isUrl(location: string): boolean {
+  return /^https?:\/\//i.test(location.trim());
+}
+
+/** Opens a local file or downloads a URL, and refuses what would not make a sound disk. The caller closes it. */
+export async function inspectImage(location: string, options: InspectOptions = {}): Promise<ImageSource> {
+  const expected = options.checksum === undefined ? undefined : parseChecksum(options.checksum);
+  const { file, name } = await openLocation(location, options);
+  try {
+    const stats = await file.stat();
+    if (!stats.isFile()) throw new Error(`${name} is not a regular file.`);
+    if (stats.size === 0) throw new Error(`${name} is empty.`);
+    const bytes = fileBytes(file, name);
+    const digests = new Map<string, string>();
+    const digest = async (algorithm: string): Promise<string> => {
+      const hex =
+        digests.get(algorithm) ?? (await digestOf(bytes, { start: 0, length: stats.size }, algorithm, options.signal));
+      digests.set(algorithm, hex);
+      return hex;
+    };
+    if (expected && (await digest(expected.algorithm)) !== expected.hex) {
+      const { algorithm, hex } = expected;
+      throw new Error(`The ${algorithm} checksum of ${name} is ${await digest(algorithm)}, not the expected ${hex}.`);
+    }
+    const content = await identify(bytes, stats.size, name);
+    return {
+      ...content,
+      name,
+      virtualSize: content.image.size,
+      initialSize: await measureAsQcow2(content.image),
+      sha256: () => digest("sha256"),
+      close: () => file.close(),
+    };
+  } catch (error) {
+    await file.close();
+    if (!(error instanceof ShortRead)) throw error;
+    throw new Error(`The image is truncated: ${error.message} Copy or download it again.`, { cause: error });
+  }
+}
+
+/** An upper bound on the size of a qcow2 volume that holds the image's data. */
+export async function measureAsQcow2(image: Image): Promise<number> {
+  let data = 0;
+  let end = 0;
+  for await (const { start, length, kind } of image.extents()) {
+    if (kind !== "data") continue;
+    const from = Math.max(end, start - (start % CLUSTER));
+    end = roundUp(start + length, CLUSTER);
+    data += end - from;
+  }
+  // Each cluster costs 8 bytes in an L2 table and 2 in a reference count block.
+  return data + roundUp((image.size / CLUSTER) * 10, CLUSTER) + 16 * CLUSTER;
+}
+
+async function openLocation(location: string, options: DownloadOptions): Promise<{ file: FileHandle; name: string }> {
+  if (isUrl(location)) {
+    if (!URL.canParse(location)) throw new Error("The image's URL is malformed.");
+    const url = new URL(location);
+    return { file: await downloadSource(url, options), name: describeUrl(url) };
+  }
+  const scheme = /^([a-z][a-z0-9+]+):\/\//i.exec(location)?.[1]?.toLowerCase();
+  if (scheme && scheme !== "file") throw new Error(`An image is a file or an http or https URL, not ${scheme}.`);
+  const path = scheme ? fileURLToPath(location) : expandHome(location);
+  try {
+    return { file: await open(path, "r"), name: path };
+  } catch (error) {
+    const cause =
+      codeOf(error) === "ENOENT" ? `there is no such file (looking from ${process.cwd()})` : messageOf(error);
+    throw new Error(`Cannot read the image ${path}: ${cause}.`, { cause: error });
+  }
+}
+
+/** Paths in a program pass through no shell, so `~/` is expanded here. */
+export function expandHome(path: string): string {
+  return path.replace(/^~(?=$|[/\\])/, () => homedir());
+}
+
+async function identify(
+  bytes: Bytes,
+  fileSize: number,
+  name: string,
+): Promise<Pick<ImageSource, "format" | "image" | "qcow2File">> {
+  const file = paddedToSector(bytes, fileSize);
+  const head = await readBytes(file, 0, CLUSTER);
+  if (head.readUInt32BE(0) === QCOW2_MAGIC) {
+    const image = await Qcow2Image.open(bytes, fileSize, name);
+    if (image.header.backing) {
+      throw new Error(
+        `${name} holds only the changes to its backing file ${image.header.backing.name}. ` +
+          "Flatten it first: qemu-img convert -O qcow2 OLD NEW",
+      );
+    }
+    await image.checkComplete();
+    return { format: "qcow2", image, qcow2File: file };
+  }
+  if (head.toString("latin1", ISO_SIGNATURE.at, ISO_SIGNATURE.at + ISO_SIGNATURE.text.length) === ISO_SIGNATURE.text) {
+    const declared = head.readUInt32LE(ISO_BLOCK_COUNT) * head.readUInt16LE(ISO_BLOCK_SIZE);
+    if (declared > fileSize) throw new ShortRead(`${name} has ${fileSize} bytes and needs at least ${declared}.`);
+    return { format: "iso", image: file };
+  }
+  const refuse = (what: string, advice: string): never => {
+    throw new Error(`${name} is ${what}, not a raw, qcow2 or ISO image. ${advice}.`);
+  };
+  for (const [what, at, signature, advice] of OTHER_FORMATS) {
+    if (signature.test(head.toString("hex", at, at + 16))) refuse(what, advice);
+  }
+  for (const [what, start, advice] of TEXT_FORMATS) {
+    if (start.test(head.toString("utf8", 0, SECTOR))) refuse(what, advice);
+  }
+  return { format: "raw", image: file };
+}
+
+/** Disks consist of whole sectors; a file need not. */
+function paddedToSector(bytes: Bytes, fileSize: number): Image {
+  const read = async (target: Buffer, position: number): Promise<void> => {
+    const held = Math.min(target.length, Math.max(0, fileSize - position));
+    await bytes.read(target.subarray(0, held), position);
+    target.fill(0, held);
+  };
+  return rawImage({ read }, roundUp(fileSize, SECTOR));
+}
