@@ -3,7 +3,7 @@ import { Agent, request } from "node:https";
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import { messageOf } from "./failure";
-import { type Bytes, CLUSTER, type Extent, type Range, split } from "./image";
+import { type Bytes, CLUSTER, type Extent, type Image, type Range, split } from "./image";
 
 const PROBE_TIMEOUT_MS = 10_000;
 const SILENCE_TIMEOUT_MS = 120_000;
@@ -106,15 +106,21 @@ export class ImageioClient implements Bytes {
   }
 
   /** The size of what the ticket serves: the guest's disk, or a volume's file. */
-  async size(): Promise<number> {
+  private async size(): Promise<number> {
     const { headers } = await this.call({ method: "GET", headers: { range: "bytes=0-0" }, into: Buffer.alloc(1) });
     const size = Number(headers["content-range"]?.split("/")[1]);
     if (!Number.isSafeInteger(size)) throw new Error("The image server does not tell the image's size.");
     return size;
   }
 
-  /** In the `dirty` context, what has not changed since the checkpoint is a hole. */
-  async extents(context: "zero" | "dirty"): Promise<Extent[]> {
+  /** What the ticket serves. In the `dirty` context, what has not changed since the checkpoint is a hole. */
+  async image(context: "zero" | "dirty"): Promise<Image> {
+    const extents = await this.extents(context);
+    const size = extents.reduce((sum, { length }) => sum + length, 0);
+    return { size, extents: () => extents, read: (target, position) => this.read(target, position) };
+  }
+
+  private async extents(context: "zero" | "dirty"): Promise<Extent[]> {
     if (context === "zero" && !this.features.includes("extents")) {
       return [{ start: 0, length: await this.size(), kind: "data" }];
     }

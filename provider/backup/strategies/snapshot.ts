@@ -1,0 +1,55 @@
+import type { Disk, Snapshot } from "../../../model";
+import type { Engine } from "../../api/engine";
+import type { Run } from "./strategy";
+
+/** The description is all that tells our snapshots from other people's. */
+function descriptionOf(backupId: string): string {
+  return `pulumi-ovirt backup ${backupId}`;
+}
+
+/** Takes a snapshot of the chosen disks, without memory, and gives its id. */
+export async function takeSnapshot({ engine, subject, journal }: Run): Promise<string> {
+  const collection = `vms/${subject.id}/snapshots`;
+  const doing = `taking a snapshot of VM ${subject.name}`;
+  const description = descriptionOf(journal.entries.backupId);
+  const lookUp = async (): Promise<Snapshot | undefined> =>
+    (await engine.list("Snapshot", collection)).find((snapshot) => snapshot.description === description);
+  const after = await engine.add(
+    "Snapshot",
+    collection,
+    { description, persist_memorystate: false, disk_attachments: subject.disks.map(({ id }) => ({ disk: { id } })) },
+    { doing, lookUp },
+  );
+  const probe = async (): Promise<string | false | undefined> => {
+    const snapshot = await lookUp();
+    if (!snapshot) throw new Error([`The engine failed at ${doing}.`, ...(await engine.explain(after))].join(" "));
+    return snapshot.snapshot_status === "ok" && snapshot.id;
+  };
+  return engine.waitFor(probe, { doing, after });
+}
+
+/** A disk as a snapshot froze it. Its `image_id` changes when an older snapshot is merged, so it is never stored. */
+export async function diskInSnapshot(
+  { engine, subject }: Run,
+  snapshotId: string,
+  diskId: string,
+): Promise<Disk | undefined> {
+  const disks = await engine.list("Disk", `vms/${subject.id}/snapshots/${snapshotId}/disks`);
+  return disks.find(({ id }) => id === diskId);
+}
+
+export async function removeSnapshotsOf(engine: Engine, vmId: string, backupIds: readonly string[]): Promise<void> {
+  const collection = `vms/${vmId}/snapshots`;
+  const descriptions = new Set<string | undefined>(backupIds.map(descriptionOf));
+  const ours = async (): Promise<Snapshot[]> =>
+    (await engine.list("Snapshot", collection)).filter(({ description }) => descriptions.has(description));
+  const doing = "removing the backup's snapshot";
+  const unlocked = async (): Promise<Snapshot[] | false> => {
+    const snapshots = await ours();
+    return snapshots.every(({ snapshot_status }) => snapshot_status !== "locked") && snapshots;
+  };
+  for (const { id } of await engine.waitFor(unlocked, { doing })) {
+    const after = await engine.remove(`${collection}/${id}`, { doing });
+    await engine.waitFor(async () => (await ours()).every((snapshot) => snapshot.id !== id), { doing, after });
+  }
+}
