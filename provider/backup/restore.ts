@@ -6,7 +6,8 @@ import { messageOf } from "../api/transfer/failure";
 import { fileBytes } from "../api/transfer/image";
 import { Qcow2Image } from "../api/transfer/qcow2-image";
 import { measureAsQcow2 } from "../api/transfer/source";
-import { CLEAN_UP_MS, engineIsAtLeast } from "../api/transfer/transfer";
+import { CLEAN_UP_MS } from "../api/transfer/transfer";
+import { atLeast } from "../api/versions";
 import { discardDisk, uploadImage } from "../api/transfer/upload";
 import type { DiskEntry } from "./repository/manifest";
 import type { StoredBackup } from "./repository/repository";
@@ -103,7 +104,7 @@ async function layoutOf(engine: Engine, entry: DiskEntry, image: Qcow2Image, dom
     wipe_after_delete: entry.wipeAfterDelete,
     storage_domains: [{ id: domain.id }],
   };
-  if (!(await engineIsAtLeast(engine, 4, 3))) return { ...disk, format: "raw", sparse: entry.sparse && !onBlocks };
+  if (!atLeast(await engine.version(), "4.3")) return { ...disk, format: "raw", sparse: entry.sparse && !onBlocks };
   if (entry.format === "raw" && !(entry.sparse && onBlocks)) return { ...disk, format: "raw", sparse: entry.sparse };
   return {
     ...disk,

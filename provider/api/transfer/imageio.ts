@@ -1,9 +1,11 @@
-import type { IncomingHttpHeaders, OutgoingHttpHeaders } from "node:http";
-import { Agent, request } from "node:https";
+import { finished } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Dispatcher } from "undici";
 import { z } from "zod";
+import { createDispatcher } from "../http/dispatcher";
+import type { NetworkSettings } from "../settings";
 import { messageOf } from "./failure";
-import { type Bytes, CLUSTER, type Extent, type Image, type Range, split } from "./image";
+import { type Bytes, CLUSTER, type Extent, type Image, type Range, split, WORKERS } from "./image";
 
 const PROBE_TIMEOUT_MS = 10_000;
 const SILENCE_TIMEOUT_MS = 120_000;
@@ -20,15 +22,14 @@ const extentsReply = z.array(
 export interface ImageioSettings {
   /** The host's address first, then that of the engine's proxy. The ticket in each is all the authority needed. */
   urls: readonly string[];
-  ca?: string;
-  insecure: boolean;
+  network: NetworkSettings;
   signal: AbortSignal;
 }
 
 interface Call {
-  method: string;
+  method: Dispatcher.HttpMethod;
   suffix?: string;
-  headers?: OutgoingHttpHeaders;
+  headers?: Record<string, string>;
   body?: Buffer | string;
   /** Receives a successful reply's body, which must fill it exactly. */
   into?: Buffer;
@@ -36,7 +37,7 @@ interface Call {
 }
 
 interface Answer {
-  headers: IncomingHttpHeaders;
+  headers: Dispatcher.ResponseData["headers"];
   text: string;
 }
 
@@ -54,29 +55,32 @@ export class ImageioClient implements Bytes {
   /** The bytes of image data sent and received. */
   moved = 0;
   private features: readonly string[] = [];
-  private readonly agent: Agent;
+  /** Set where the server takes one writer only, as it does for a volume written as a file. */
+  private lastWrite?: Promise<unknown>;
   private urls: URL[];
   private keepAlive?: NodeJS.Timeout;
 
-  private constructor(private readonly settings: ImageioSettings) {
-    this.agent = new Agent({ keepAlive: true, ca: settings.ca, rejectUnauthorized: !settings.insecure });
+  private constructor(
+    private readonly settings: ImageioSettings,
+    private readonly dispatcher: Dispatcher,
+  ) {
     this.urls = settings.urls.map((url) => new URL(url));
   }
 
   static async connect(settings: ImageioSettings): Promise<ImageioClient> {
-    const client = new ImageioClient(settings);
+    const client = new ImageioClient(settings, await createDispatcher(settings.network));
     try {
       await client.probe();
       return client;
     } catch (error) {
-      client.close();
+      await client.close();
       throw error;
     }
   }
 
-  close(): void {
+  async close(): Promise<void> {
     clearInterval(this.keepAlive);
-    this.agent.destroy();
+    await this.dispatcher.destroy();
   }
 
   async read(target: Buffer, position: number): Promise<void> {
@@ -88,7 +92,12 @@ export class ImageioClient implements Bytes {
 
   async write(data: Buffer, position: number): Promise<void> {
     const headers = { "content-range": `bytes ${position}-${position + data.length - 1}/*` };
-    await this.call({ method: "PUT", suffix: this.features.includes("flush") ? "?flush=n" : "", headers, body: data });
+    await this.change({
+      method: "PUT",
+      suffix: this.features.includes("flush") ? "?flush=n" : "",
+      headers,
+      body: data,
+    });
     this.moved += data.length;
   }
 
@@ -108,7 +117,7 @@ export class ImageioClient implements Bytes {
   /** The size of what the ticket serves: the guest's disk, or a volume's file. */
   private async size(): Promise<number> {
     const { headers } = await this.call({ method: "GET", headers: { range: "bytes=0-0" }, into: Buffer.alloc(1) });
-    const size = Number(headers["content-range"]?.split("/")[1]);
+    const size = Number(String(headers["content-range"]).split("/")[1]);
     if (!Number.isSafeInteger(size)) throw new Error("The image server does not tell the image's size.");
     return size;
   }
@@ -139,7 +148,7 @@ export class ImageioClient implements Bytes {
       try {
         const options = await this.optionsAt(url);
         this.features = options.features;
-        this.agent.maxSockets = options.max_writers;
+        if (options.max_writers < WORKERS) this.lastWrite = Promise.resolve();
         this.urls = this.urls.slice(failures.length);
         // The engine cancels a transfer that looks idle, as it does while we skip a long run of zeros.
         this.keepAlive = setInterval(() => void this.size().catch(() => {}), KEEP_ALIVE_MS).unref();
@@ -167,11 +176,16 @@ export class ImageioClient implements Bytes {
   }
 
   private async patch(operation: object): Promise<void> {
-    await this.call({
+    await this.change({
       method: "PATCH",
       headers: { "content-type": "application/json" },
       body: JSON.stringify(operation),
     });
+  }
+
+  private change(call: Call): Promise<unknown> {
+    if (!this.lastWrite) return this.call(call);
+    return (this.lastWrite = this.lastWrite.then(() => this.call(call)));
   }
 
   private async call(call: Call): Promise<Answer> {
@@ -193,32 +207,27 @@ export class ImageioClient implements Bytes {
     }
   }
 
-  private send(url: URL, { method, suffix = "", headers, body, into, timeoutMs }: Call): Promise<Answer> {
-    const { agent, settings } = this;
-    return new Promise((resolve, reject) => {
-      const options = { method, headers, agent, signal: settings.signal, timeout: timeoutMs ?? SILENCE_TIMEOUT_MS };
-      const outgoing = request(url.href + suffix, options, (reply) => {
-        const status = reply.statusCode ?? 0;
-        const target = status < 300 ? into : undefined;
-        const chunks: Buffer[] = [];
-        let received = 0;
-        reply.on("data", (chunk: Buffer) => {
-          if (!target) chunks.push(chunk);
-          else if (received + chunk.length > target.length)
-            outgoing.destroy(new Error("it sent more than was asked for"));
-          else chunk.copy(target, received);
-          received += chunk.length;
-        });
-        reply.on("error", reject).on("end", () => {
-          const text = Buffer.concat(chunks).toString();
-          if (status >= 300) reject(new ImageioRefusal(status, text));
-          else if (target && received !== target.length)
-            reject(new Error(`it sent ${received} of ${target.length} bytes`));
-          else resolve({ headers: reply.headers, text });
-        });
-      });
-      outgoing.on("timeout", () => outgoing.destroy(new Error("it does not answer")));
-      outgoing.on("error", reject).end(body);
+  private async send(url: URL, call: Call): Promise<Answer> {
+    const { method, suffix = "", headers, body, into, timeoutMs = SILENCE_TIMEOUT_MS } = call;
+    const reply = await this.dispatcher.request({
+      origin: url.origin,
+      path: url.pathname + suffix,
+      method,
+      headers,
+      body,
+      signal: this.settings.signal,
+      headersTimeout: timeoutMs,
+      bodyTimeout: timeoutMs,
     });
+    if (reply.statusCode >= 300) throw new ImageioRefusal(reply.statusCode, await reply.body.text());
+    if (!into) return { headers: reply.headers, text: await reply.body.text() };
+    let received = 0;
+    reply.body.on("data", (chunk: Buffer) => {
+      if (received + chunk.length > into.length) reply.body.destroy(new Error("it sent more than was asked for"));
+      else received += chunk.copy(into, received);
+    });
+    await finished(reply.body);
+    if (received < into.length) throw new Error(`it sent ${received} of ${into.length} bytes`);
+    return { headers: reply.headers, text: "" };
   }
 }

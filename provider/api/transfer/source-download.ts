@@ -3,7 +3,7 @@ import { type FileHandle, open, unlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Dispatcher, EnvHttpProxyAgent, interceptors, request } from "undici";
+import type { Dispatcher } from "undici";
 import { codeOf, messageOf } from "./failure";
 import { progressOf } from "./progress";
 
@@ -24,6 +24,7 @@ export function describeUrl(url: URL): string {
 
 /** Fetches a URL into a temporary file that has no name, so that nothing is left however the process ends. */
 export async function downloadSource(url: URL, options: DownloadOptions): Promise<FileHandle> {
+  const { EnvHttpProxyAgent, interceptors } = await import("undici");
   const path = join(tmpdir(), `pulumi-ovirt-${randomUUID()}`);
   const file = await open(path, "wx+", 0o600);
   const agent = new EnvHttpProxyAgent();
@@ -72,7 +73,13 @@ class Download {
       headers.authorization = `Basic ${Buffer.from(login).toString("base64")}`;
     }
     if (this.validator) Object.assign(headers, { range: `bytes=${this.received}-`, "if-range": this.validator });
-    const reply = await request(describeUrl(url) + url.search, { dispatcher, headers, signal: options.signal });
+    const reply = await dispatcher.request({
+      origin: url.origin,
+      path: url.pathname + url.search,
+      method: "GET",
+      headers,
+      signal: options.signal,
+    });
     if (reply.statusCode !== 200 && !(reply.statusCode === 206 && this.validator)) {
       await reply.body.dump();
       throw new (reply.statusCode >= 500 ? Error : Refused)(`the server answered ${reply.statusCode}`);

@@ -1,5 +1,6 @@
 import type { ImageTransfer, ImageTransferPhase } from "../../../model";
 import type { Accepted, Engine } from "../engine";
+import { atLeast } from "../versions";
 import { messageOf } from "./failure";
 import { ImageioClient } from "./imageio";
 
@@ -19,11 +20,6 @@ export interface TransferRequest {
   onOpen?: (id: string) => Promise<void>;
 }
 
-export async function engineIsAtLeast(engine: Engine, major: number, minor: number): Promise<boolean> {
-  const version = await engine.version();
-  return version.major > major || (version.major === major && version.minor >= minor);
-}
-
 /** Opens an image transfer, lets `use` move the data, and ends the transfer whatever happens. */
 export async function withTransfer<Result>(
   engine: Engine,
@@ -35,7 +31,7 @@ export async function withTransfer<Result>(
     await request.onOpen?.(id);
     const transfer = await untilTransferring(engine, id, accepted, request.doing);
     const urls = [transfer.transfer_url, transfer.proxy_url].filter((url) => url !== undefined);
-    const client = await ImageioClient.connect({ urls, ...(await engine.trust()), signal: engine.signal });
+    const client = await ImageioClient.connect({ urls, network: engine.network, signal: engine.signal });
     const result = await use(client, transfer).finally(() => client.close());
     await finalize(engine, id, request);
     return result;
@@ -72,10 +68,10 @@ function hasEnded(transfer: ImageTransfer | undefined): boolean {
 async function openTransfer(engine: Engine, request: TransferRequest): Promise<{ id: string; accepted: Accepted }> {
   const { diskId, doing } = request;
   const body: ImageTransfer = { ...request.transfer };
-  const { major, minor, build } = await engine.version();
-  if (await engineIsAtLeast(engine, 4, 2)) body.inactivity_timeout = INACTIVITY_SECONDS;
+  const version = await engine.version();
+  if (atLeast(version, "4.2")) body.inactivity_timeout = INACTIVITY_SECONDS;
   // The older policy pauses an abandoned upload, which leaves its disk locked for good.
-  if (major > 4 || minor > 4 || (minor === 4 && build >= 7)) body.timeout_policy = "cancel";
+  if (atLeast(version, "4.4.7")) body.timeout_policy = "cancel";
 
   const earlier = new Set((await openTransfersOf(engine, diskId)).map((transfer) => transfer.id));
   const lookUp = async (from: Engine): Promise<ImageTransfer | undefined> =>

@@ -5,7 +5,8 @@ import { type Image, readExtents, runsOf } from "./image";
 import type { ImageioClient } from "./imageio";
 import { progressOf } from "./progress";
 import type { Uploadable } from "./source";
-import { cancelTransfer, CLEAN_UP_MS, engineIsAtLeast, openTransfersOf, withTransfer } from "./transfer";
+import { cancelTransfer, CLEAN_UP_MS, openTransfersOf, withTransfer } from "./transfer";
+import { atLeast } from "../versions";
 
 export interface UploadResult {
   /** The bytes of data that crossed the network. */
@@ -71,7 +72,7 @@ async function planUpload(engine: Engine, disk: Disk, source: Uploadable): Promi
   if (room < source.image.size) {
     throw new Error(`${source.name} needs a disk of ${source.image.size} bytes, and ${disk.alias} has ${room}.`);
   }
-  if (await engineIsAtLeast(engine, 4, 3)) return { image: source.image, format: "raw" };
+  if (atLeast(await engine.version(), "4.3")) return { image: source.image, format: "raw" };
   if (disk.format === "raw") return { image: source.image };
   if (source.qcow2File) return { image: source.qcow2File };
   throw new Error(`Engines before 4.3 cannot put ${source.name} into a cow disk. Make the disk raw.`);

@@ -1,14 +1,15 @@
-import { engineIsAtLeast, withTransfer } from "../../api/transfer/transfer";
+import { withTransfer } from "../../api/transfer/transfer";
+import { atLeast } from "../../api/versions";
 import { captureChain } from "./snapshot-chain";
 import type { Strategy } from "./strategy";
 
 /** Downloads the volumes of a snapshot, one image transfer each. */
 export const imageTransfer: Strategy = async (run) => {
   const { engine, journal } = run;
-  if (!(await engineIsAtLeast(engine, 4, 2))) {
+  if (!atLeast(await engine.version(), "4.2")) {
     throw new Error("The image_transfer strategy needs engine 4.2 or later. Use disk_attachment or ssh.");
   }
-  const knowsZeros = await engineIsAtLeast(engine, 4, 4);
+  const knowsZeros = atLeast(await engine.version(), "4.4");
   return () =>
     captureChain(run, (volume, use) => {
       // A raw volume's file is the guest's data, and asked for as such it comes with a map of its zeros.

@@ -1,4 +1,4 @@
-import { engineIsAtLeast } from "../../api/transfer/transfer";
+import { atLeast } from "../../api/versions";
 import type { StrategyName } from "../repository/manifest";
 import { changedBlockTracking } from "./changed-blocks";
 import { diskAttachment } from "./disk-attachment";
@@ -24,7 +24,7 @@ export async function chooseStrategy(run: Run): Promise<StrategyName> {
 }
 
 async function obstacleToTracking({ engine, subject }: Run): Promise<string | undefined> {
-  if (!(await engineIsAtLeast(engine, 4, 4))) return "it needs engine 4.4 or later";
+  if (!atLeast(await engine.version(), "4.4")) return "it needs engine 4.4 or later";
   if (subject.vm.status !== "up" && subject.vm.status !== "down") return `the VM is ${subject.vm.status}`;
   const unplugged = subject.disks.find(({ attachment }) => !attachment.active);
   return unplugged && `disk ${unplugged.name} is not active`;
