@@ -25,6 +25,10 @@ export interface Layer {
   qcowVersion?: QcowVersion;
   /** The snapshot that froze this layer; absent on the layer that the VM writes to. */
   snapshotId?: string;
+  /** The profile belongs to the layer, and the engine forgets to give one to a preview's. */
+  withoutProfile?: boolean;
+  /** The VMs that have this frozen layer attached, as a backup appliance does. */
+  lentTo?: string[];
 }
 
 export interface DirectLun {
@@ -60,6 +64,10 @@ export interface DiskRecord {
   baseDiskId?: string;
   /** An update is waiting for its callback. A direct LUN has no status to show this. */
   updating?: boolean;
+  /** The storage task that is running on it. A disk can be `locked` without one, after a failure. */
+  task?: string;
+  /** An image transfer is open. */
+  transferring?: boolean;
 }
 
 export interface AttachmentRecord {
@@ -70,6 +78,8 @@ export interface AttachmentRecord {
   readOnly: boolean;
   passDiscard: boolean;
   usesScsiReservation: boolean;
+  /** What is attached is this snapshot of another VM's disk. */
+  snapshotId?: string;
 }
 
 /** What happened to a disk's volumes, for whoever keeps the data behind them. Sent after the records changed. */

@@ -1,3 +1,163 @@
-import type { Area } from "../core";
+import type { Action } from "../../model";
+import {
+  type Area,
+  created,
+  done,
+  type Engine,
+  ErrorPage,
+  href,
+  list,
+  ok,
+  type Reply,
+  type Request,
+  type Router,
+  search,
+  type SearchFields,
+} from "../core";
+import { dataCenterOfCluster } from "../infrastructure/queries";
+import { clusters, hosts, workloads } from "../infrastructure/tables";
+import { tagNamesOf } from "../tags/records";
+import { addVm } from "./add";
+import { cloneVm } from "./add/from-vm";
+import { runningTasks } from "./add/register";
+import { cdromRoutes } from "./devices/cdroms";
+import { consoleRoutes, type DeviceOwner, watchdogRoutes } from "./devices/consoles-and-watchdogs";
+import { nicRoutes } from "./devices/nic-routes";
+import { numaRoutes } from "./devices/numa";
+import { guestFacts, reportedDevices } from "./guest";
+import { migrateVm, rebootVm, resetVm, shutDownVm, stopVm, suspendVm } from "./power/actions";
+import { startVm } from "./power/start";
+import type { VmRecord } from "./records";
+import { removeVm } from "./remove";
+import { vmFor } from "./render";
+import { pending, vmOf } from "./requests";
+import { snapshotRoutes } from "./snapshots/routes";
+import { statisticsRoutes } from "./statistics";
+import { templates, vms } from "./tables";
+import { installBlank, templateRoutes } from "./templates/routes";
+import { updateVm } from "./update";
+import { workloadsOf } from "./workloads";
 
-export const vmsArea: Area = { routes() {} };
+function searchFields(engine: Engine): SearchFields<VmRecord> {
+  const cluster = (vm: VmRecord): string | undefined => clusters(engine).get(vm.clusterId)?.name;
+  const host = (vm: VmRecord): string | undefined => hosts(engine).get(vm.run?.hostId)?.name;
+  return {
+    id: { uuid: ({ id }) => id },
+    name: ({ settings }) => settings.name,
+    description: ({ settings }) => settings.description,
+    comment: ({ settings }) => settings.comment,
+    status: { enum: "VmStatus", of: ({ status }) => status },
+    type: { enum: "VmType", of: ({ settings }) => settings.type },
+    os: ({ settings }) => settings.osType,
+    memory: { number: ({ settings }) => settings.memoryMb },
+    cluster,
+    "cluster.name": cluster,
+    host,
+    "host.name": host,
+    datacenter: (vm) => dataCenterOfCluster(engine, vm.clusterId)?.name,
+    "template.name": (vm) => templates(engine).get(vm.templateId)?.settings.name,
+    tag: ({ id }) => tagNamesOf(engine, id),
+    fqdn: (vm) => guestFacts(vm).fqdn,
+    ip: (vm) => reportedDevices(engine, vm).flatMap(({ ips = [] }) => ips.map(({ address }) => address)),
+    ...Object.fromEntries([...moreVmFields].map(([name, read]) => [name, (vm: VmRecord) => read(engine, vm)])),
+  };
+}
+
+/** Search fields that other areas know the values of, such as `pool`. */
+export const moreVmFields = new Map<string, (engine: Engine, vm: VmRecord) => string | undefined>();
+
+/** Blocking waits only for the hosts' tasks, so the VM is then still `image_locked`. */
+async function add(request: Request): Promise<Reply> {
+  const { engine } = request;
+  const { vm, taskId } = addVm(request, request.body("Vm"), { clone: request.flag("clone") });
+  const view = vmFor(request, vm);
+  if (taskId && !request.expectsCreated) {
+    const links = [{ rel: "creation_status", href: href("vms", vm.id, "creation_status", taskId) }];
+    return { ...created("Vm", { ...view, creation_status: "pending" }), status: 202, links };
+  }
+  if (taskId) await engine.clock.until(() => !runningTasks(engine).has(taskId));
+  return created("Vm", view);
+}
+
+function actionRoutes(router: Router): void {
+  const actions: Record<string, (request: Request, vm: VmRecord, sent: Action) => void> = {
+    start: startVm,
+    stop: stopVm,
+    shutdown: shutDownVm,
+    reboot: rebootVm,
+    reset: resetVm,
+    migrate: migrateVm,
+    clone: cloneVm,
+  };
+  for (const [name, run] of Object.entries(actions)) {
+    router.action(`vms/:vm/${name}`, (request) => {
+      if (name === "start" && !vms(request.engine).get(request.param("vm"))) {
+        throw new ErrorPage(500, "java.lang.NullPointerException: the VM to run is null");
+      }
+      const [vm, sent] = [vmOf(request), request.body("Action")];
+      run(request, vm, sent);
+      return done({ ...sent, vm: { id: vm.id } });
+    });
+  }
+  router.action("vms/:vm/suspend", (request) => {
+    suspendVm(request, vmOf(request));
+    return pending(request, request.body("Action"));
+  });
+}
+
+function vmRoutes(router: Router): void {
+  router.get("vms", (request) => {
+    const found = search(request, vms(request.engine), searchFields(request.engine));
+    return list(
+      "Vm",
+      found.map((vm) => vmFor(request, vm)),
+    );
+  });
+  router.post("vms", add);
+  router.get("vms/:vm", (request) => ok("Vm", vmFor(request, vmOf(request), request.flag("next_run"))));
+  router.put("vms/:vm", async (request) => {
+    const [vm, nextRun] = [vmOf(request), request.flag("next_run")];
+    await updateVm(request, vm, request.body("Vm"), nextRun);
+    return ok("Vm", vmFor(request, vm, nextRun));
+  });
+  router.delete("vms/:vm", (request) => {
+    removeVm(request, vmOf(request));
+    return done();
+  });
+  router.get("vms/:vm/creation_status/:task", (request) => {
+    const id = request.param("task");
+    return ok("Creation", { id, status: runningTasks(request.engine).has(id) ? "pending" : "complete" });
+  });
+  // Simulated hosts have no devices to pass through, and simulated guests no users or packages.
+  const empty = {
+    hostdevices: "HostDevice",
+    mediateddevices: "VmMediatedDevice",
+    sessions: "Session",
+    applications: "Application",
+  } as const;
+  for (const [name, type] of Object.entries(empty)) router.get(`vms/:vm/${name}`, () => list(type, []));
+}
+
+export const vmsArea: Area = {
+  routes(router) {
+    const owner: DeviceOwner = {
+      path: "vms/:vm",
+      find: vmOf,
+      reference: (request) => ({ vm: { id: request.param("vm") } }),
+    };
+    vmRoutes(router);
+    actionRoutes(router);
+    nicRoutes(router);
+    cdromRoutes(router);
+    consoleRoutes(router, owner);
+    watchdogRoutes(router, owner);
+    numaRoutes(router);
+    snapshotRoutes(router);
+    statisticsRoutes(router);
+    templateRoutes(router);
+  },
+  install(engine) {
+    installBlank(engine);
+    Object.assign(workloads(engine), workloadsOf(engine));
+  },
+};

@@ -20,7 +20,6 @@ import type {
   VideoType,
   VirtualNumaNode,
   VmAffinity,
-  VmMediatedDevice,
   VmStatus,
   VmStorageErrorResumeBehaviour,
   VmType,
@@ -146,7 +145,9 @@ export interface SnapshotRecord {
   date: Date;
   withMemory: boolean;
   /** Absent on the active snapshot. The disks' frozen layers are those whose `snapshotId` is this id. */
-  saved?: Machine;
+  saved?: Machine & { stopTime: Date };
+  /** The engine shows what it saved only once the snapshot has been taken. */
+  beingTaken?: boolean;
 }
 
 /** What a guest was handed when it booted. */
@@ -167,8 +168,6 @@ export interface Run {
   dimmsMb: number[];
   /** How much the guest agent has told so far. */
   reported: "nothing" | "link-local" | "addresses";
-  /** The guest rebooted or the VM was suspended since; steps scheduled before that are void. */
-  epoch: number;
 }
 
 export interface VmRecord extends Machine {
@@ -186,13 +185,10 @@ export interface VmRecord extends Machine {
   /** The active snapshot is always among them. */
   snapshots: SnapshotRecord[];
   numaNodes: VirtualNumaNode[];
-  mediatedDevices: VmMediatedDevice[];
   /** Set by the first successful start; the API does not show it. */
   hasRun: boolean;
   /** Every boot so far, oldest first. */
   boots: GuestBoot[];
-  /** A command holds the VM: others are refused with this sentence, after "Cannot <action> <type>. ". */
-  lock?: string;
   /** A backup is open: stopping needs `force`, and removal, snapshots and disk changes are refused. */
   inBackup?: boolean;
 }
@@ -206,8 +202,6 @@ export interface TemplateRecord extends Machine {
   baseTemplateId: string;
   versionNumber: number;
   versionName: string;
-  /** As on a VM. */
-  lock?: string;
 }
 
 export interface InstanceTypeRecord {

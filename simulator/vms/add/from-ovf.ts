@@ -1,0 +1,61 @@
+import type { Vm } from "../../../model";
+import { conflict, type Engine, type Request } from "../../core";
+import { attach } from "../../disks/attachments";
+import { disks } from "../../disks/tables";
+import { networksOfCluster } from "../../infrastructure/queries";
+import type { ClusterRecord } from "../../infrastructure/records";
+import { vnicProfiles } from "../../infrastructure/tables";
+import { freshNics, rivalFor } from "../devices/macs";
+import { vmEvent } from "../events";
+import { type OvfNic, readOvf } from "../ovf/read";
+import type { NicRecord, VmRecord } from "../records";
+import { applySettings, normalised } from "../settings";
+import { vms } from "../tables";
+import { inCluster, registerVm, validateNewVm } from "./register";
+
+/** Profiles are found again by their own and their network's names. One that is missing is silently dropped. */
+export function nicsFromOvf(engine: Engine, clusterId: string, nics: OvfNic[]): NicRecord[] {
+  return nics.map(({ networkName, profileName, ...nic }) => {
+    const network = networksOfCluster(engine, clusterId).find(({ name }) => name === networkName);
+    const profiles = vnicProfiles(engine).by("network", network?.id);
+    return { ...nic, vnicProfileId: profiles.find(({ name }) => name === profileName)?.id };
+  });
+}
+
+/** Existing disks that the OVF names are attached again, unless the ids are regenerated. */
+export function addFromOvf(request: Request, sent: Vm, cluster: ClusterRecord): VmRecord {
+  const { engine } = request;
+  const { configuration, regenerate_ids: regenerate } = sent.initialization ?? {};
+  const ovf = readOvf(configuration?.data ?? "");
+  const placed = { ...inCluster(engine, ovf.settings, cluster), quotaId: undefined };
+  const settings = normalised(applySettings(placed, { ...sent, initialization: undefined }));
+  const id = regenerate ? undefined : (sent.id ?? ovf.id);
+  request.job(`Importing VM ${settings.name} from configuration to Cluster ${cluster.name}`);
+  const nics = nicsFromOvf(engine, cluster.id, ovf.nics);
+  const clashing = regenerate ? [] : nics.filter(({ mac }) => mac && rivalFor(engine, cluster.id, mac));
+  if (clashing.length > 0) {
+    throw conflict(
+      "Cannot import Virtual Machine, because that action would create duplicates in target MAC pool, which are not allowed. " +
+        "Either allow duplicate MACs in MAC Pool, or allow reassignment of bad MACs during import. " +
+        `Problematic NICs are ${clashing.map(({ name }) => `\t${name}`).join(",\n")}`,
+    );
+  }
+  const twin = vms(engine).get(id);
+  if (twin)
+    throw conflict(
+      `Import VM failed - VM Id already exist in the system. Please remove the VM (${twin.settings.name}) from the system first`,
+    );
+  validateNewVm(engine, settings, cluster);
+  const vm = registerVm(engine, {
+    id,
+    clusterId: cluster.id,
+    settings,
+    nics: regenerate ? freshNics(engine, cluster.id, nics) : nics,
+  });
+  for (const attachment of regenerate ? [] : ovf.attachments) {
+    const disk = disks(engine).get(attachment.diskId);
+    if (disk?.status === "ok" && (disk.shareable || disk.vmIds.length === 0)) attach(vm, disk, attachment);
+  }
+  vmEvent(request, vm, 174, `VM ${settings.name} has been successfully imported from the given configuration.`);
+  return vm;
+}

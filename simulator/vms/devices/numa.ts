@@ -1,0 +1,115 @@
+import type { VirtualNumaNode } from "../../../model";
+import {
+  badRequest,
+  conflict,
+  created,
+  done,
+  incomplete,
+  list,
+  newId,
+  ok,
+  type Request,
+  type Router,
+} from "../../core";
+import { HOST_TOPOLOGY } from "../../infrastructure/hardware";
+import { hosts } from "../../infrastructure/tables";
+import type { Settings } from "../records";
+import { addressed, vmOf } from "../requests";
+import { cpuCount } from "../settings";
+
+const PATH = "vms/:vm/numanodes";
+
+/** Also holds on every update of the VM, so memory and CPUs cannot shrink below what the nodes have. */
+export function assertNumaFits(settings: Settings, nodes: VirtualNumaNode[]): void {
+  const cpus = cpuCount(settings);
+  if (nodes.length > cpus) {
+    throw badRequest(
+      `Cannot edit VM. Assigned ${nodes.length} NUMA nodes for ${cpus} CPU cores. Cannot assign more NUMA nodes than CPU cores.`,
+    );
+  }
+  const cores = nodes.flatMap((node) => node.cpu?.cores ?? []).map(({ index = 0 }) => index);
+  const outside = cores.find((index) => index < 0 || index >= cpus);
+  if (outside !== undefined) {
+    throw badRequest(`A NUMA node has an invalid CPU index: ${outside}. Indexes must be between 0 and ${cpus - 1}.`);
+  }
+  const twice = cores.filter((index, at) => cores.indexOf(index) !== at);
+  if (twice.length > 0) {
+    throw badRequest(`CPUs with the following indexes are assigned to two or more NUMA nodes: ${twice.join(", ")}.`);
+  }
+  const totalMb = nodes.reduce((sum, { memory = 0 }) => sum + memory, 0);
+  if (totalMb > settings.memoryMb) {
+    throw badRequest(
+      `The NUMA nodes' total memory of ${totalMb} exceeds the VM's total memory of ${settings.memoryMb}.`,
+    );
+  }
+  if (nodes.some((node) => node.numa_node_pins?.length) && settings.pinnedHostIds.length === 0) {
+    throw badRequest("Cannot pin NUMA nodes when VM is not pin to a VDS.");
+  }
+}
+
+function store(request: Request, nodes: VirtualNumaNode[]): void {
+  const vm = vmOf(request);
+  request.engine.locks.assertFree("edit VM", vm.id);
+  if (vm.status !== "down") throw conflict("Cannot edit VM. At least one of the VMs is not down.");
+  const indexes = nodes.map(({ index }) => index);
+  const twice = indexes.find((index, at) => indexes.indexOf(index) !== at);
+  if (twice !== undefined) throw badRequest(`NUMA node with index ${twice} exists at least twice.`);
+  const gaps = [...indexes.keys()].filter((index) => !indexes.includes(index));
+  if (gaps.length > 0) {
+    throw badRequest(
+      `Expected a continuous sequence of 0-${nodes.length - 1} for ${nodes.length} numa nodes. Missing indices ${gaps.join(", ")}. Assign indices with increasing order starting from 0.`,
+    );
+  }
+  assertNumaFits(vm.settings, nodes);
+  const beyond = nodes
+    .flatMap((node) => node.numa_node_pins ?? [])
+    .find(({ index = 0 }) => index >= HOST_TOPOLOGY.sockets);
+  if (beyond) {
+    const host = hosts(request.engine).get(vm.settings.pinnedHostIds[0])?.name;
+    throw badRequest(`Host NUMA node with index ${beyond.index} does not exist for host '${host}'.`);
+  }
+  vm.numaNodes = nodes.toSorted((a, b) => (a.index ?? 0) - (b.index ?? 0));
+}
+
+function overlay(old: VirtualNumaNode, sent: VirtualNumaNode): VirtualNumaNode {
+  const pins = sent.numa_node_pins?.map(({ index, host_numa_node }) => ({ index: index ?? host_numa_node?.index }));
+  return {
+    ...old,
+    index: sent.index ?? old.index,
+    memory: sent.memory ?? old.memory,
+    cpu: sent.cpu?.cores ? { cores: sent.cpu.cores.map(({ index }) => ({ index })) } : old.cpu,
+    numa_node_pins: pins ? (pins.length > 0 ? pins : undefined) : old.numa_node_pins,
+    numa_tune_mode: sent.numa_tune_mode ?? old.numa_tune_mode ?? "interleave",
+  };
+}
+
+export function numaRoutes(router: Router): void {
+  const all = (request: Request): VirtualNumaNode[] => vmOf(request).numaNodes;
+  const one = (request: Request): VirtualNumaNode => addressed(request, "node", all(request));
+  router.get(PATH, (request) => list("VirtualNumaNode", all(request)));
+  router.get(`${PATH}/:node`, (request) => ok("VirtualNumaNode", one(request)));
+  router.post(PATH, (request) => {
+    const node = overlay({ id: newId(), vm: { id: request.param("vm") } }, request.body("VirtualNumaNode"));
+    const absent = (["index", "memory", "cpu"] as const).filter((field) => node[field] === undefined);
+    if (absent.length > 0) throw incomplete("VirtualNumaNode", absent.join(", "), "add");
+    store(request, [...all(request), node]);
+    return created("VirtualNumaNode", node);
+  });
+  router.put(`${PATH}/:node`, (request) => {
+    const old = one(request);
+    const node = overlay(old, request.body("VirtualNumaNode"));
+    store(
+      request,
+      all(request).map((other) => (other === old ? node : other)),
+    );
+    return ok("VirtualNumaNode", node);
+  });
+  router.delete(`${PATH}/:node`, (request) => {
+    const doomed = one(request);
+    store(
+      request,
+      all(request).filter((other) => other !== doomed),
+    );
+    return done();
+  });
+}
