@@ -1,7 +1,7 @@
 /** How a request body changes a machine's settings. */
 import type { CustomProperty, Display, Vm, VmBase } from "../../model";
 import { mergeInitialization } from "./initialization";
-import { iconId, OPERATING_SYSTEMS } from "./operating-systems";
+import { OPERATING_SYSTEMS } from "./operating-systems";
 import type { Settings } from "./records";
 import { defaultTimeZone } from "./time-zones";
 
@@ -56,8 +56,8 @@ export const BLANK_SETTINGS: Settings = {
   stateless: false,
   startPaused: false,
   deleteProtected: false,
-  largeIconId: iconId(0, "large"),
-  smallIconId: iconId(0, "small"),
+  largeIconId: OPERATING_SYSTEMS.get("other")?.large_icon?.id,
+  smallIconId: OPERATING_SYSTEMS.get("other")?.small_icon?.id,
   useLatestTemplateVersion: false,
   payloads: [],
   serialConsole: false,
