@@ -1,3 +1,5 @@
+import { hash } from "node:crypto";
+import { isIPv4 } from "node:net";
 import { defineState, newId } from "../core";
 import type { IscsiPortal, Lun, Machine } from "./records";
 
@@ -27,21 +29,28 @@ function shelf(type: Lun["type"], vendor: string): Lun[] {
 export const ISCSI_LUNS = shelf("iscsi", "36001405");
 export const FC_LUNS = shelf("fcp", "3600a098");
 
-/** The world outside the engine: the computers by address, and the storage servers. */
+/** The world outside the engine: the computers and the storage servers. */
 export const site = defineState(() => ({
-  machines: new Map<string, Machine>(),
+  /** When false a new host is taken to be installed already, and starts as `unassigned`. */
+  installsHosts: true,
+  /** The newest CPU family that the hosts can offer. */
+  cpuFamily: "Intel SandyBridge",
   hasFibreChannel: true,
-  /** By portal address. */
+  /** By host address. A host that is not listed takes any password. */
+  rootPasswords: new Map<string, string>(),
+  /** By portal address. A portal that is not listed takes anyone. */
   chap: new Map<string, { username: string; password: string }>(),
   unmountable: new Set<string>(),
   /** Paths and LUN ids, in the order in which they were formatted. */
   formatted: new Array<string>(),
 }));
 
-export function newMachine(number: number): Machine {
+export function newMachine(address: string): Machine {
+  const number = isIPv4(address) ? Number(address.split(".")[3]) : (hash("sha1", address, "buffer")[0] ?? 0) % 250;
   return {
     uuid: newId(),
     number,
+    leasedAddress: isIPv4(address) ? address : `192.0.2.${number + 1}`,
     running: { bonds: [], networks: [] },
     saved: { bonds: [], networks: [] },
     sessions: [],

@@ -38,8 +38,12 @@ export interface HostRecord extends Named {
   clusterId: string;
   status: api.HostStatus;
   statusDetail?: string;
-  /** The engine knows a host's hardware only after it has first answered. */
-  reported: boolean;
+  /** The engine learns a host's CPU when it first answers, and the rest of its hardware a moment later. */
+  known: "nothing" | "cpu" | "hardware";
+  installed: boolean;
+  wasUp: boolean;
+  /** Cancels the steps that are still to come when the host is given other work. */
+  pending?: { cancel(): void };
   settings: api.Host;
   agents: (api.Agent & { id: string })[];
   attachments: AttachmentRecord[];
@@ -50,10 +54,12 @@ export interface HostRecord extends Named {
   machine: Machine;
 }
 
-/** What is true of the computer at an address, whatever the engine believes. It outlives the host's record. */
+/** What is true of the computer itself, whatever the engine believes. */
 export interface Machine {
   uuid: string;
   number: number;
+  /** What DHCP gives it. */
+  leasedAddress: string;
   running: NetworkConfiguration;
   /** What a restart comes back with. */
   saved: NetworkConfiguration;
