@@ -13,6 +13,7 @@ import { Faults, type RandomFaults } from "./http/fault-injection";
 import { engineFront, restartEngine } from "./http/front";
 import type { Front } from "./http/messages";
 import { type LoggedRequest, serve, type ServerOptions } from "./http/server";
+import { type Fleet, seedVms } from "./vms/seed";
 
 export { type AimedFault, FAULT_KINDS, type FaultKind, type RandomFaults } from "./http/fault-injection";
 export type { Engine, Front, LoggedRequest };
@@ -47,6 +48,8 @@ export interface Simulator {
   restart(downMs?: number): void;
   /** Adds `name@staff` to the directory, with the same password. */
   addAccount(name: string, groups?: string[]): void;
+  /** Adds stopped VMs at once, each with a disk and a NIC, and returns their ids. */
+  seedVms(fleet: Fleet): string[];
   close(): Promise<void>;
 }
 
@@ -85,6 +88,7 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
     expireSessions: () => endSessions(engine),
     restart: (downMs = 0) => restartEngine(engine, downMs),
     addAccount: (name, groups) => addAccount(engine, name, groups),
+    seedVms: (fleet) => seedVms(engine, fleet),
     close: () => engine.close(),
   };
 }

@@ -147,7 +147,7 @@ export function directoryRoutes(router: Router): void {
   });
   router.delete("users/:user", (request) => {
     const { id } = users(request.engine).require(request.param("user"));
-    if (id === request.user.id) throw conflict("User cannot remove her/himself.");
+    if (id === request.user.id) throw conflict("Cannot remove User. User is currently logged in.");
     users(request.engine).delete(id);
     return done();
   });
@@ -170,7 +170,7 @@ export function directoryRoutes(router: Router): void {
   });
   router.delete("groups/:group", (request) => {
     const { id, entry } = groups(request.engine).require(request.param("group"));
-    if (!entry) throw conflict("Cannot remove the built-in group 'Everyone'.");
+    if (!entry) throw conflict('Cannot remove the built-in group "Everyone".');
     groups(request.engine).delete(id);
     return done();
   });

@@ -1,14 +1,87 @@
-import { ROLES } from "../built-in/generated/objects";
-import { type Area, newId } from "../core";
+import type { StructName } from "../../model";
+import type { Area, Engine, Reply, Request } from "../core";
+import { interceptors } from "../core/dispatch";
+import { idOf } from "../core/hrefs";
+import { cpuProfiles, diskProfiles, macPools, quotas, vnicProfiles } from "../infrastructure/tables";
+import { assignments } from "../tags/records";
+import { instanceTypes, templates } from "../vms/tables";
+import { authorize } from "./authorization";
+import { builtInRoleId, builtInRoles } from "./built-in-roles";
 import { directoryRoutes, installDirectory } from "./directory";
-import { ADMIN_ID, permissions, roles, SYSTEM_ID } from "./records";
+import { filtered, insufficientPermissions } from "./filtering";
+import { grant } from "./grants";
+import { KINDS } from "./objects";
+import { permissionRoutes } from "./permissions";
+import { ADMIN_ID, EVERYONE_ID, groups, permissions, roles, SYSTEM_ID, users } from "./records";
+import { roleRoutes } from "./roles";
+
+function openToEveryone(role: string): (engine: Engine, object: { id: string }) => void {
+  return (engine, { id }) => void grant(engine, builtInRoleId(role), EVERYONE_ID, id);
+}
+
+function forget(engine: Engine, { id }: { id: string }): void {
+  const table = permissions(engine);
+  for (const permission of [...table.by("object", id), ...table.by("holder", id)]) table.delete(permission.id);
+  for (const assignment of assignments(engine).by("object", id)) assignments(engine).delete(assignment.id);
+}
+
+for (const kind of KINDS) kind.onDeleted(forget);
+users.deleted.on(forget);
+groups.deleted.on(forget);
+templates.added.on(openToEveryone("UserTemplateBasedVm"));
+instanceTypes.added.on(openToEveryone("UserTemplateBasedVm"));
+vnicProfiles.added.on(openToEveryone("VnicProfileUser"));
+cpuProfiles.added.on(openToEveryone("CpuProfileOperator"));
+diskProfiles.added.on(openToEveryone("DiskProfileUser"));
+quotas.added.on((engine, quota) => quota.isDefault && openToEveryone("QuotaConsumer")(engine, quota));
+macPools.added.on((engine, pool) => pool.isDefault && openToEveryone("MacPoolUser")(engine, pool));
+
+/** By the path's collections: the role that whoever adds such an object gets on it. */
+const CREATOR_ROLES: [RegExp, StructName, string][] = [
+  [/^vms$/, "Vm", "UserVmManager"],
+  [/^disks$/, "Disk", "DiskOperator"],
+  [/^vms\//, "DiskAttachment", "DiskOperator"],
+  [/^templates$/, "Template", "TemplateOwner"],
+  [/^(datacenters\/.*)?networks$/, "Network", "NetworkAdmin"],
+  [/vnicprofiles$/, "VnicProfile", "NetworkAdmin"],
+];
+
+function rewardCreator(request: Request, { status, content }: Reply): void {
+  const { engine, call, user } = request;
+  const id = content && idOf(content.value);
+  const role = CREATOR_ROLES.find(([path, type]) => type === content?.type && path.test(call.segments.join("/")))?.[2];
+  if (call.method !== "POST" || status === 200 || !id || !role) return;
+  if (content.type === "Vm" && !request.filtered) return;
+  if (content.type === "DiskAttachment" && request.body("DiskAttachment").disk?.id) return;
+  // Only the profile that the engine makes for a new network is open to everyone.
+  if (content.type === "VnicProfile") forget(engine, { id });
+  grant(engine, builtInRoleId(role), user.id, id);
+}
+
+async function enforce(request: Request, proceed: () => Promise<Reply>): Promise<Reply> {
+  if (!request.filtered && !request.user.isAdmin) throw insufficientPermissions();
+  const checked = async (): Promise<Reply> => {
+    if (request.call.method === "GET") return proceed();
+    authorize(request);
+    const reply = await proceed();
+    rewardCreator(request, reply);
+    return reply;
+  };
+  return request.filtered ? filtered(request, checked) : checked();
+}
 
 export const accessArea: Area = {
-  routes: directoryRoutes,
+  routes(router) {
+    directoryRoutes(router);
+    roleRoutes(router);
+    permissionRoutes(router);
+  },
+
   install(engine) {
     installDirectory(engine);
-    const { id, name } = ROLES[0]!;
-    roles(engine).put({ id, name, administrative: true, mutable: false, permits: new Set(["login"]) });
-    permissions(engine).put({ id: newId(), roleId: id, holderId: ADMIN_ID, objectId: SYSTEM_ID });
+    for (const role of builtInRoles()) roles(engine).put(role);
+    grant(engine, builtInRoleId("SuperUser"), ADMIN_ID, SYSTEM_ID);
+    grant(engine, builtInRoleId("UserProfileEditor"), EVERYONE_ID, SYSTEM_ID);
+    interceptors(engine).push(enforce);
   },
 };

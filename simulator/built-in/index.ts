@@ -1,4 +1,5 @@
 import { type Area, list, missing, ok } from "../core";
+import { apiRoot } from "./api-root";
 import { CLUSTER_LEVELS, OPERATING_SYSTEMS, PERMITS } from "./generated/objects";
 
 function byId<Item extends { id: string }>(items: Item[], id: string): Item {
@@ -11,6 +12,7 @@ const levels = CLUSTER_LEVELS.map((level) => ({ ...level, permits: PERMITS }));
 
 export const builtInArea: Area = {
   routes(router) {
+    router.get("", apiRoot);
     router.get("clusterlevels", () => list("ClusterLevel", levels));
     router.get("clusterlevels/:level", (request) => ok("ClusterLevel", byId(levels, request.param("level"))));
     router.get("operatingsystems", () => list("OperatingSystemInfo", OPERATING_SYSTEMS));

@@ -2,6 +2,7 @@ import { endSessions } from "../access/sessions";
 import { type Engine, isUuid } from "../core";
 import { API_PATH } from "../core/hrefs";
 import { seededRandom } from "../core/random";
+import { domains } from "../infrastructure/tables";
 import { restartEngine } from "./front";
 import type { HttpRequest } from "./messages";
 
@@ -118,6 +119,13 @@ export class Faults {
     if (kind === "expired-token") endSessions(engine);
     if (kind === "lock") {
       for (const id of path.split("/").filter(isUuid)) this.lasting(durationMs, engine.locks.hold(id));
+    }
+    if (kind === "full-domain") {
+      for (const { settings } of domains(engine).filter((domain) => domain.settings.available !== 0)) {
+        const { available } = settings;
+        settings.available = 0;
+        this.lasting(durationMs, () => (settings.available = available));
+      }
     }
     if (kind === "late-failure") {
       engine.hostFailures.atRandom = (name) => {

@@ -86,7 +86,7 @@ export const tagsArea: Area = {
       if (tag.id === ZERO_ID) throw badRequest("Cannot edit tag. Tag does not exist.");
       const parentId = parentIdOf(engine, body) ?? tag.parentId;
       if (lineOf(engine, tags(engine).get(parentId)).includes(tag)) {
-        throw conflict("The specified Tag cannot be the parent of itself.");
+        throw conflict("Operation canceled, recursive Tag hierarchy cannot be defined.");
       }
       // The move is a command of its own, and stays if the rest is refused.
       tags(engine).put(Object.assign(tag, { parentId }));

@@ -1,6 +1,7 @@
 import { createEngine } from "../../simulator/areas";
 import type { Engine } from "../../simulator/core";
 import { engineFront } from "../../simulator/http/front";
+import { setGuest } from "../../simulator/vms/guest";
 import { describeWithRecordings } from "../support/shared";
 import { type Check, compare } from "./compare";
 import { IdMap } from "./ids";
@@ -37,11 +38,15 @@ const POLL_LIMIT_MS = 600_000;
 export async function replay({ name, before = {}, except = [] }: Scenario): Promise<LineResult[]> {
   const engine = createEngine({ password: PASSWORD });
   engine.clock.manual = true;
+  // The recorded engine's guests had no agent.
+  setGuest(engine, "*", { agent: false });
   engine.origin = RECORDED_ORIGIN;
   const front = engineFront(engine);
   const ids = new IdMap();
 
-  function send({ method, path, headers, body }: Exchange["request"]) {
+  async function send({ method, path, headers, body }: Exchange["request"]) {
+    // Lets commands that the clock has just begun run to their end.
+    await new Promise((resolve) => setImmediate(resolve));
     const sent: Record<string, string> = { host: new URL(RECORDED_ORIGIN).host };
     for (const [header, value] of Object.entries(headers)) {
       sent[header.toLowerCase()] = ids
@@ -66,7 +71,6 @@ export async function replay({ name, before = {}, except = [] }: Scenario): Prom
     const excuse = (check: Check) => (check.same ? undefined : except.find((entry) => covers(entry, line, check)));
     await before[line]?.(engine);
     engine.clock.advance(MS_PER_REQUEST);
-    await new Promise((resolve) => setImmediate(resolve));
     let reply = await send(exchange.request);
     const deadline = engine.clock.now().getTime() + POLL_LIMIT_MS;
     while (

@@ -1,0 +1,4 @@
+import { testReplays } from "./harness";
+import { scenarios } from "./access.scenarios";
+
+testReplays(scenarios);
