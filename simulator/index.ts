@@ -13,6 +13,7 @@ import { Faults, type RandomFaults } from "./http/fault-injection";
 import { engineFront, restartEngine } from "./http/front";
 import type { Front } from "./http/messages";
 import { type LoggedRequest, serve, type ServerOptions } from "./http/server";
+import { SiteControls } from "./infrastructure/controls";
 import { type Fleet, seedVms } from "./vms/seed";
 
 export { type AimedFault, FAULT_KINDS, type FaultKind, type RandomFaults } from "./http/fault-injection";
@@ -37,6 +38,8 @@ export interface Simulator {
   /** Its `clock`, `hostFailures` and `locks` are controls. */
   engine: Engine;
   faults: Faults;
+  /** Does things to the hosts and the storage behind the engine's back. */
+  site: SiteControls;
   /** Every request that came over the network. Empty it to count afresh. */
   requests: LoggedRequest[];
   /** Calls the engine in process, past the log, the latency and the faults. */
@@ -81,6 +84,7 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
     caCertificate: tls.ca,
     engine,
     faults,
+    site: new SiteControls(engine),
     requests: server.requests,
     front,
     peakConcurrency: server.peakConcurrency,

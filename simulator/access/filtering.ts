@@ -90,7 +90,8 @@ const HIDDEN: Partial<Record<StructName, string[]>> = {
 function reduced(type: StructName, value: object): object {
   const copy: Record<string, unknown> = { ...value };
   for (const member of HIDDEN[type] ?? []) delete copy[member];
-  const { storage } = copy;
+  const { storage, cpu } = copy;
+  if (type === "Host" && typeof cpu === "object") copy.cpu = { ...cpu, type: undefined };
   if (type === "StorageDomain" && typeof storage === "object" && storage && "type" in storage) {
     copy.storage = { type: storage.type };
   }

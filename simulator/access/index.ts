@@ -2,7 +2,7 @@ import type { StructName } from "../../model";
 import type { Area, Engine, Reply, Request } from "../core";
 import { interceptors } from "../core/dispatch";
 import { idOf } from "../core/hrefs";
-import { cpuProfiles, diskProfiles, macPools, quotas, vnicProfiles } from "../infrastructure/tables";
+import { cpuProfiles, diskProfiles, macPools, vnicProfiles } from "../infrastructure/tables";
 import { assignments } from "../tags/records";
 import { instanceTypes, templates } from "../vms/tables";
 import { authorize } from "./authorization";
@@ -33,7 +33,6 @@ instanceTypes.added.on(openToEveryone("UserTemplateBasedVm"));
 vnicProfiles.added.on(openToEveryone("VnicProfileUser"));
 cpuProfiles.added.on(openToEveryone("CpuProfileOperator"));
 diskProfiles.added.on(openToEveryone("DiskProfileUser"));
-quotas.added.on((engine, quota) => quota.isDefault && openToEveryone("QuotaConsumer")(engine, quota));
 macPools.added.on((engine, pool) => pool.isDefault && openToEveryone("MacPoolUser")(engine, pool));
 
 /** By the path's collections: the role that whoever adds such an object gets on it. */

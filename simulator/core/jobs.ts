@@ -1,6 +1,6 @@
 import type { Job, JobStatus, Step } from "../../model";
 import type { Area, Engine } from "./engine";
-import { queryFailed } from "./faults";
+import { type Fault, queryFailed } from "./faults";
 import { list, ok } from "./replies";
 import { defineTable } from "./state";
 import { newId } from "./values";
@@ -85,12 +85,21 @@ export class RunningJob {
   }
 }
 
+/** Any other field leaves the engine's SQL with an empty condition. */
+function badGrammar(max: number): Fault {
+  const inner = "select * from job where ( job id in (select distinct job.job id from  job   where  (  ) ))";
+  return queryFailed(
+    `statementcallback; bad sql grammar [select * from (${inner}  order by start time asc) as t1 offset (1 -1) limit ${max}]; ` +
+      'nested exception is org.postgresql.util.psqlexception: error: syntax error at or near ")"\n  position: 102',
+  );
+}
+
 /** `correlation_id` is the only field, and is matched exactly. */
-function searchJobs(engine: Engine, text: string): RunningJob[] {
+function searchJobs(engine: Engine, text: string, max = 2 ** 31 - 1): RunningJob[] {
   if (text.trim() === "") return jobs(engine).all();
   return text.split(/\s+or\s+/i).flatMap((term) => {
     const id = /^\s*correlation_id\s*=\s*"?([^\s"]*)"?\s*$/i.exec(term)?.[1];
-    if (id === undefined) throw queryFailed("statementcallback; bad sql grammar [select * from job]");
+    if (id === undefined) throw badGrammar(max);
     return jobs(engine).by("correlation", id);
   });
 }
@@ -98,7 +107,7 @@ function searchJobs(engine: Engine, text: string): RunningJob[] {
 export const jobsArea: Area = {
   routes(router) {
     router.get("jobs", (request) => {
-      const found = searchJobs(request.engine, request.query("search") ?? "");
+      const found = searchJobs(request.engine, request.query("search") ?? "", request.integer("max"));
       for (const job of found) if (job.expired) jobs(request.engine).delete(job.id);
       return list(
         "Job",

@@ -45,7 +45,14 @@ function view(request: Request, pool: PoolRow): VmPool {
     use_latest_template_version: pool.useLatestTemplateVersion,
     cluster: { id: pool.clusterId },
     template: { id: pool.templateId },
-    vm: sample && { ...sample, cluster: undefined, cpu_profile: undefined, quota: undefined, vm_pool: undefined },
+    vm: sample && {
+      ...sample,
+      cluster: undefined,
+      cpu_profile: undefined,
+      quota: undefined,
+      small_icon: undefined,
+      vm_pool: undefined,
+    },
   };
 }
 

@@ -18,7 +18,13 @@ export function escapeXml(text: string): string {
 }
 
 /** The element names that do not follow from the type's. */
-const ROOT_ELEMENTS: Partial<Record<StructName, string>> = { OperatingSystemInfo: "OperatingSystem" };
+const ROOT_ELEMENTS: Partial<Record<StructName, string>> = {
+  GlusterBrick: "Brick",
+  NumaNode: "HostNumaNode",
+  OperatingSystemInfo: "OperatingSystem",
+};
+const LIST_ELEMENTS: Partial<Record<StructName, string>> = { OperatingSystemInfo: "operation_systems" };
+const DOUBLES = /^(memory_limit|memory_usage|usage)$/;
 
 export function encode(router: Router, { content, links = [] }: Reply): string {
   if (!content) return "";
@@ -28,7 +34,7 @@ export function encode(router: Router, { content, links = [] }: Reply): string {
   let xml: string;
   if (Array.isArray(value)) {
     const items = value.map((item) => writer.struct(elementOf(named), type, item, "    ", true));
-    xml = element(content.element ?? listElementOf(named), "", items.join(""), "");
+    xml = element(content.element ?? LIST_ELEMENTS[type] ?? listElementOf(named), "", items.join(""), "");
   } else {
     const extra = links.map(({ href, rel }) => link(href, rel, "    ")).join("");
     xml = writer.struct(content.element ?? elementOf(named), type, value, "", true, extra);
@@ -65,6 +71,9 @@ class Writer {
     if (isStruct(type) && typeof value === "object" && value !== null) {
       return this.struct(name, type, value, indent, isWhole || whole.has(value));
     }
+    // Java writes a whole double with a fraction.
+    if (DOUBLES.test(name) && type === "decimal" && Number.isInteger(value))
+      return `${indent}<${name}>${String(value)}.0</${name}>\n`;
     return `${indent}<${name}>${value instanceof Date ? value.toISOString() : escapeXml(String(value))}</${name}>\n`;
   }
 

@@ -1,4 +1,4 @@
-/** The engine's JSON mirrors its XML: every value is text, and a list is an array under its items' name. */
+/** The engine's JSON mirrors its XML: every value but a time is text, and a list is an array under its items' name. */
 import { ATTRIBUTES, isStruct, itemTypeOf, membersOf } from "../../model";
 import { ErrorPage } from "../core/faults";
 import { escapeXml } from "./encode";
@@ -10,6 +10,7 @@ export function jsonOf(xml: string, type: string): string {
 
 function valueOf({ attributes, children, text }: XmlElement, type: string): unknown {
   const itemType = itemTypeOf(type);
+  if (type === "date") return Date.parse(text);
   if (!itemType && !isStruct(type) && type !== "") return text;
   const members: Record<string, unknown> = { ...attributes };
   const lists: Record<string, unknown[]> = {};

@@ -1,6 +1,7 @@
 import { parseXml, type XmlElement } from "../../simulator/xml/parse";
 import type { Exchange } from "./recording";
 import type { IdMap } from "./ids";
+import { isOpaqueId, normalise } from "./normalise";
 
 /** One thing compared. A side is undefined where its reply lacks the value. */
 export interface Check {
@@ -26,6 +27,8 @@ function fromXml({ name, attributes, children, text }: XmlElement): Node {
   if (name === "fault") return leaf("fault", ["reason", "detail"].map((part) => textOf(children, part)).join(": "));
   const nodes = children.filter((child) => child.name !== "link" && child.name !== "actions").map(fromXml);
   if (attributes.id !== undefined) nodes.unshift(leaf("id", attributes.id));
+  const creation = children.find((child) => child.attributes.rel === "creation_status");
+  if (creation) nodes.push(leaf("creation_link", creation.attributes.href ?? ""));
   if (name === "event") {
     for (const node of nodes) if (node.name === "id" || node.name === "index") node.value = `event ${node.value}`;
   }
@@ -38,6 +41,7 @@ function textOf(elements: XmlElement[], name: string) {
 
 function fromJson(name: string, value: unknown): Node[] {
   if (["link", "actions", "href"].includes(name)) return [];
+  if (typeof value === "number") return [leaf(name, new Date(value).toISOString())];
   if (Array.isArray(value)) return value.flatMap((item) => fromJson(name, item));
   if (typeof value !== "object" || value === null)
     return [leaf(name.startsWith("error") ? `fault ${name}` : name, String(value))];
@@ -69,9 +73,11 @@ export function compare(exchange: Exchange, reply: Reply, ids: IdMap, learn: boo
 
   function walk(path: string, recorded: Node | undefined, simulated: Node | undefined, into: Check[], learn: boolean) {
     if (recorded?.value !== undefined || simulated?.value !== undefined) {
-      const [a, b] = [recorded?.value, simulated?.value];
-      const isEvent = a?.startsWith("event ") && /event\.(id|index)$/.test(path);
-      const same = a !== undefined && b !== undefined && (isEvent ? ids.pair(a, b, learn) : ids.sameText(a, b, learn));
+      const [a, b] = [recorded?.value, simulated?.value].map((text) =>
+        text === undefined ? text : normalise(path, text),
+      );
+      const opaque = a && isOpaqueId(path, a);
+      const same = a !== undefined && b !== undefined && (opaque ? ids.pair(a, b, learn) : ids.sameText(a, b, learn));
       const kind = /(^|\.)fault( |$)/.test(path) && a !== undefined ? "fault" : "value";
       into.push({ kind, path, recorded: a, simulated: b, same });
     }

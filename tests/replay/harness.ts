@@ -1,6 +1,7 @@
 import { createEngine } from "../../simulator/areas";
 import type { Engine } from "../../simulator/core";
 import { engineFront } from "../../simulator/http/front";
+import { site } from "../../simulator/infrastructure/hardware";
 import { setGuest } from "../../simulator/vms/guest";
 import { describeWithRecordings } from "../support/shared";
 import { type Check, compare } from "./compare";
@@ -38,7 +39,8 @@ const POLL_LIMIT_MS = 600_000;
 export async function replay({ name, before = {}, except = [] }: Scenario): Promise<LineResult[]> {
   const engine = createEngine({ password: PASSWORD });
   engine.clock.manual = true;
-  // The recorded engine's guests had no agent.
+  // The recorded engine installed no hosts, and had no Fibre Channel and no guest agents.
+  Object.assign(site(engine), { installsHosts: false, hasFibreChannel: false });
   setGuest(engine, "*", { agent: false });
   engine.origin = RECORDED_ORIGIN;
   const front = engineFront(engine);
@@ -72,14 +74,18 @@ export async function replay({ name, before = {}, except = [] }: Scenario): Prom
     await before[line]?.(engine);
     engine.clock.advance(MS_PER_REQUEST);
     let reply = await send(exchange.request);
-    const deadline = engine.clock.now().getTime() + POLL_LIMIT_MS;
-    while (
-      exchange.poll &&
-      compare(exchange, reply, ids, false).some((check) => awaited(exchange, check) && !excuse(check))
-    ) {
-      if (exchange.request.method !== "GET" && reply.status < 400) break;
-      if (!engine.clock.step(deadline - engine.clock.now().getTime())) break;
-      reply = await send(exchange.request);
+    const pollWhile = async (matters: (check: Check) => boolean, limitMs: number) => {
+      const deadline = engine.clock.now().getTime() + limitMs;
+      while (compare(exchange, reply, ids, false).some((check) => !check.same && matters(check) && !excuse(check))) {
+        if (exchange.request.method !== "GET" && reply.status < 400) break;
+        if (!engine.clock.step(deadline - engine.clock.now().getTime())) break;
+        reply = await send(exchange.request);
+      }
+    };
+    if (exchange.poll) {
+      await pollWhile((check) => awaited(exchange, check), POLL_LIMIT_MS);
+      // The recorder's last read fell anywhere in the second after the state came true.
+      await pollWhile(() => true, 1000);
     }
     const checks = compare(exchange, reply, ids, true).map((check) => ({ ...check, excused: excuse(check) }));
     results.push({ line, exchange, checks });
@@ -90,8 +96,7 @@ export async function replay({ name, before = {}, except = [] }: Scenario): Prom
 }
 
 /** Whether a difference is one that the recorder was still waiting out: a state, or the last value that it saw. */
-function awaited({ poll, request }: Exchange, { kind, path, recorded, simulated, same }: Check) {
-  if (same) return false;
+function awaited({ poll, request }: Exchange, { kind, path, recorded, simulated }: Check) {
   if (kind === "status") return true;
   if (request.method !== "GET") return false;
   const isItem = /^\w+s\.\w+\.id$/.test(path) && (recorded === undefined || simulated === undefined);
@@ -111,9 +116,21 @@ function covers({ lines, paths }: Exception, line: number, { path }: Check) {
   return (!lines || lines.includes(line)) && (!paths || paths.some((part) => `.${path}.`.includes(`.${part}.`)));
 }
 
+/** Long texts are shown from shortly before they part. */
+function describeCheck({ path, recorded, simulated }: Check) {
+  const [a, b] = [recorded, simulated].map((text) =>
+    text && text.length > 300
+      ? text.replace(/[0-9a-f-]{36}/g, "<id>").replace(/\d{4}-[\d-]+T[\d:.]+Z/g, "<time>")
+      : text,
+  );
+  const parting = a && b && a.length > 300 ? a.split("").findIndex((character, index) => character !== b[index]) : 0;
+  const start = Math.max(0, parting - 60);
+  const quote = (text?: string) => (text === undefined ? "(absent)" : JSON.stringify(text.slice(start, start + 300)));
+  return `    ${path}: engine ${quote(a)}, simulator ${quote(b)}`;
+}
+
 /** The differences that no exception explains, for reading. Empty if there are none. */
 export function differences(results: LineResult[]) {
-  const quote = (text: string | undefined) => (text === undefined ? "(absent)" : JSON.stringify(text.slice(0, 400)));
   const reported = new Set<string>();
   return results
     .flatMap(({ line, exchange: { note, request }, checks }) => {
@@ -122,7 +139,7 @@ export function differences(results: LineResult[]) {
         ? wrong.filter(({ kind, path }) => kind !== "value" || path.endsWith("fault"))
         : wrong;
       const texts = shown
-        .map((check) => `    ${check.path}: engine ${quote(check.recorded)}, simulator ${quote(check.simulated)}`)
+        .map((check) => describeCheck(check))
         .filter((text, index) => shown[index]!.kind !== "value" || (!reported.has(text) && reported.add(text)));
       if (texts.length === 0) return [];
       const path = request.path.replace("/ovirt-engine/api", "").slice(0, 120);

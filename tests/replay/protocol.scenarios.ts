@@ -10,8 +10,21 @@ export const scenarios: Scenario[] = [
     before: { 3: (engine) => restartEngine(engine, 20_000), 5: (engine) => engine.clock.advance(20_000) },
   },
   { name: "api-root-and-headers" },
-  { name: "request-bodies" },
-  { name: "search" },
+  {
+    name: "request-bodies",
+    except: [
+      {
+        lines: [26],
+        paths: ["page", "json"],
+        reason: "An unknown JSON member gets the XML fault, not the JSON library's text.",
+      },
+      { lines: [27], paths: ["fault"], reason: "Fault texts are in English only." },
+    ],
+  },
+  {
+    name: "search",
+    except: [{ lines: [44, 45, 46], paths: ["fault"], reason: "The engine's text quotes its whole SQL statement." }],
+  },
   { name: "follow" },
   { name: "jobs-and-events" },
   { name: "blocking-and-creation-status" },

@@ -1,0 +1,25 @@
+import { readOvf } from "../../simulator/vms/ovf/read";
+
+/** Sorts members and items, which an OVF lists in no fixed order. */
+function canonical(value: unknown): string {
+  const withoutIds = (text: string) => text.replace(/[0-9a-f-]{36}/g, "");
+  if (Array.isArray(value))
+    return `[${value.map(canonical).sort((a, b) => withoutIds(a).localeCompare(withoutIds(b)))}]`;
+  if (typeof value !== "object" || value === null || value instanceof Date) return JSON.stringify(value);
+  const members = Object.entries(value).filter(([, member]) => member !== undefined);
+  return `{${members.map(([key, member]) => `${key}:${canonical(member)}`).sort()}}`;
+}
+
+/** Reduces the few values that differ in spelling on every engine to what can be compared. */
+export function normalise(path: string, text: string) {
+  if (path.endsWith("configuration.data") && text.includes("<ovf:Envelope")) return canonical(readOvf(text));
+  if (path.endsWith("certificate.content")) return "(a certificate)";
+  if (/(memory_limit|usage|datum)$/.test(path) && /^-?\d+\.\d+$/.test(text)) return String(Number(text));
+  return text;
+}
+
+/** Generated values that do not look like ids. */
+export function isOpaqueId(path: string, text: string) {
+  if (path.endsWith("vdsm_name")) return /^on[0-9a-f]{13}$/.test(text);
+  return /(event\.(id|index)|volume_group[._]id)$/.test(path);
+}
