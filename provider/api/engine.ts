@@ -123,9 +123,6 @@ export interface Engine {
   /** Shows a warning that stays. */
   warn(message: string): void;
 
-  /** How the engine's certificate is checked. Its CA also signs the hosts' image daemons. */
-  trust(): Promise<{ ca?: string; insecure: boolean }>;
-
   /** The same session and listeners, free of this operation's cancellation and deadline, for cleaning up. */
   detached(timeoutMs: number): Engine;
 }

@@ -13,6 +13,6 @@ export {
   resolveSettings,
   type SettingProblem,
 } from "./settings";
-export { atLeast, compareVersions, firstVersionOf } from "./versions";
+export { atLeast, compareVersions, firstVersionOf, supports } from "./versions";
 export { decode, decodeList, encode } from "./xml/codec";
 export { illegalXmlCharacter, parseXml, writeXml, type XmlElement, XmlError } from "./xml/document";

@@ -3,9 +3,8 @@ import { EngineError } from "./errors";
 import { latest } from "./events";
 import { Gathering } from "./gathering";
 import type { Session } from "./http/session";
-import { JOB_SEARCH_SINCE } from "./rest";
 import type { Scope } from "./scope";
-import { atLeast } from "./versions";
+import { supports } from "./versions";
 
 const MOST_IDS = 50;
 const EVENTS_PER_REQUEST = 10;
@@ -29,7 +28,7 @@ export class JobWatch {
 
   private async failedAmong(ids: string[], api: Api): Promise<string[]> {
     const { profile } = this.session;
-    if (!this.jobsDenied && profile?.apiVersion === 4 && atLeast(profile.version, JOB_SEARCH_SINCE)) {
+    if (!this.jobsDenied && profile && supports(profile.version, "jobSearch")) {
       try {
         return await byJobs(ids, api);
       } catch (error) {

@@ -21,7 +21,7 @@ import type { Scope } from "./scope";
 import { searchByName } from "./search";
 import type { NetworkSettings } from "./settings";
 import type { SharedReads } from "./shared-reads";
-import { atLeast, FOLLOW_SINCE } from "./versions";
+import { supports } from "./versions";
 import { waitFor } from "./waiting";
 import { decode } from "./xml/codec";
 
@@ -63,9 +63,8 @@ export class Operation implements Engine {
     options: ReadOptions = {},
   ): Promise<Structs[Type] | undefined> {
     const patient = this.opening;
-    const { apiVersion, version } = await this.profile();
-    const shared =
-      apiVersion === 4 && atLeast(version, FOLLOW_SINCE) && this.shared.reads.find(path, options, this.scope, patient);
+    const { version } = await this.profile();
+    const shared = supports(version, "follow") && this.shared.reads.find(path, options, this.scope, patient);
     if (!shared) return (await this.api()).find(type, path, options);
     this.opening = false;
     const document = await shared;
@@ -132,10 +131,6 @@ export class Operation implements Engine {
 
   warn(message: string): void {
     this.scope.warn(message);
-  }
-
-  async trust(): Promise<{ ca?: string; insecure: boolean }> {
-    return { ca: this.network.certificates.join("") || undefined, insecure: this.network.insecure };
   }
 
   detached(timeoutMs: number): Engine {

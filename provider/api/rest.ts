@@ -18,25 +18,25 @@ import { persist, type Task, UNDER_WAY } from "./http/retry";
 import type { Session } from "./http/session";
 import type { HttpReply, Method } from "./http/transport";
 import type { Scope } from "./scope";
-import { atLeast } from "./versions";
+import { supports } from "./versions";
 import { childOf, element, writeXml, type XmlElement } from "./xml/document";
+
+/** A function builds the body anew for each attempt. */
+type Document = XmlElement | (() => Promise<XmlElement>);
 
 interface Call {
   method: Method;
   path: string;
   query?: Query;
-  body?: XmlElement;
+  body?: Document;
 }
 
-/** Engines before this ignore `search` on jobs and return everyone's. */
-export const JOB_SEARCH_SINCE = "4.3";
-
-/** The API's calls, one for one, for one operation. */
+/** The API's calls, one for one, for one operation. A write takes a ready `document` where v4 has no words for it. */
 export class Rest implements Api {
   constructor(
     private readonly session: Session,
     private readonly scope: Scope,
-    private readonly dialect: Dialect,
+    readonly dialect: Dialect,
   ) {}
 
   async get<Type extends StructName>(type: Type, path: string, options?: ReadOptions): Promise<Structs[Type]> {
@@ -61,19 +61,15 @@ export class Rest implements Api {
     path: string,
     body: Structs[Type],
     options: AddOptions<Structs[Type]>,
+    document = this.dialect.encode(type, body),
   ): Promise<Reply<Structs[Type]>> {
-    return this.write(
-      type,
-      { method: "POST", path, body: this.dialect.encode(type, body) },
-      options,
-      async (correlationId) => {
-        // The job comes first: were it to end between the two reads, the object would be missed.
-        const underWay = (await this.jobStatuses(correlationId)).includes("started");
-        const found = await options.lookUp();
-        if (found) return { correlationId, body: found };
-        return underWay ? UNDER_WAY : undefined;
-      },
-    );
+    return this.write(type, { method: "POST", path, body: document }, options, async (correlationId) => {
+      // The job comes first: were it to end between the two reads, the object would be missed.
+      const underWay = (await this.jobStatuses(correlationId)).includes("started");
+      const found = await options.lookUp();
+      if (found) return { correlationId, body: found };
+      return underWay ? UNDER_WAY : undefined;
+    });
   }
 
   update<Type extends StructName>(
@@ -81,24 +77,29 @@ export class Rest implements Api {
     path: string,
     body: Structs[Type],
     options: WriteOptions,
+    document = this.dialect.encode(type, body),
   ): Promise<Reply<Structs[Type]>> {
-    return this.write(type, { method: "PUT", path, body: this.dialect.encode(type, body) }, options);
+    return this.write(type, { method: "PUT", path, body: document }, options);
   }
 
-  act(path: string, body: Action, options: ActionOptions): Promise<Reply<Action>> {
-    return this.actWith(path, this.dialect.encode("Action", body), options);
-  }
-
-  actWith(path: string, body: XmlElement, options: ActionOptions): Promise<Reply<Action>> {
-    return this.write("Action", { method: "POST", path, body }, options, async (correlationId) =>
+  act(
+    path: string,
+    body: Action,
+    options: ActionOptions,
+    document: Document = this.dialect.encode("Action", body),
+  ): Promise<Reply<Action>> {
+    return this.write("Action", { method: "POST", path, body: document }, options, async (correlationId) =>
       (await options.tookEffect?.()) || (await this.ran(correlationId)) ? { correlationId, body: {} } : undefined,
     );
   }
 
-  async remove(path: string, options: WriteOptions, body?: XmlElement): Promise<Accepted> {
+  async remove(path: string, options: WriteOptions, document?: XmlElement): Promise<Accepted> {
     try {
-      const { correlationId } = await this.write("Action", { method: "DELETE", path, body }, options, async (id) =>
-        (await this.ran(id)) ? { correlationId: id, body: {} } : undefined,
+      const { correlationId } = await this.write(
+        "Action",
+        { method: "DELETE", path, body: document },
+        options,
+        async (id) => ((await this.ran(id)) ? { correlationId: id, body: {} } : undefined),
       );
       return { correlationId };
     } catch (error) {
@@ -106,7 +107,7 @@ export class Rest implements Api {
       if (!(error instanceof EngineError) || !error.correlationId || error.status === 403) throw error;
       if (
         await this.readIfThere(path).then(
-          (document) => document !== undefined,
+          (found) => found !== undefined,
           () => true,
         )
       )
@@ -163,7 +164,6 @@ export class Rest implements Api {
     { doing, query, retryOn }: WriteOptions,
     recover?: Task<Reply<Structs[Type]>>["recover"],
   ): Promise<Reply<Structs[Type]>> {
-    if (call.body) this.session.secrets.addFrom(call.body);
     return persist(this.session, this.scope, {
       doing,
       recover,
@@ -182,7 +182,7 @@ export class Rest implements Api {
   /** Empty where there is no telling: the command makes no job, or the user may not list jobs. */
   private async jobStatuses(correlationId: string): Promise<(string | undefined)[]> {
     const { profile } = this.session;
-    if (profile?.apiVersion !== 4 || !atLeast(profile.version, JOB_SEARCH_SINCE)) return [];
+    if (!profile || !supports(profile.version, "jobSearch")) return [];
     try {
       const jobs = await this.read("jobs", { search: `correlation_id=${correlationId}` });
       return jobs.children.map((job) => childOf(job, "status")?.text);
@@ -192,7 +192,9 @@ export class Rest implements Api {
     }
   }
 
-  private send({ method, path, query = {}, body }: Call, correlationId: string): Promise<HttpReply> {
+  private async send({ method, path, query = {}, body: document }: Call, correlationId: string): Promise<HttpReply> {
+    const body = typeof document === "function" ? await document() : document;
+    if (body) this.session.secrets.addFrom(body);
     const { target, headers: own } = this.dialect.address(path, query);
     const headers = { ...own, "Correlation-Id": correlationId, ...(body && { "Content-Type": "application/xml" }) };
     return this.session.send({ method, target, headers, body: body && writeXml(body) }, this.scope);

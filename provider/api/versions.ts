@@ -1,7 +1,17 @@
-import { isStruct, itemTypeOf, membersOf, type StructName } from "../../model";
+import { isStruct, itemTypeOf, membersOf, STRUCTS, type StructName } from "../../model";
 import type { EngineVersion } from "./engine";
+import { FIRST_VERSION_OF_MEMBERS, FIRST_VERSION_OF_TYPES } from "./v3/features";
 
-export const FOLLOW_SINCE = "4.2";
+/** Behaviour that the API model has no mark for, with its first version. */
+const BEHAVIOUR = {
+  follow: "4.2",
+  /** Before, a data center's last domain leaves it only when the data center is removed. */
+  detachLastDomain: "4.2",
+  /** Before, the search is ignored and everyone's jobs come back. */
+  jobSearch: "4.3",
+  /** Before, a disk changes only through a VM that it is attached to. */
+  updateFloatingDisk: "4.4",
+};
 
 /** Negative if `a` is the older of two dotted versions. */
 export function compareVersions(a: string, b: string): number {
@@ -17,15 +27,35 @@ export function atLeast({ major, minor, build }: EngineVersion, first: string): 
   return compareVersions(`${major}.${minor}.${build}`, first) >= 0;
 }
 
-/** The first engine version that has a member, such as `["bios", "type"]` of a `Vm`. Undefined if all have it. */
+export function supports(version: EngineVersion, behaviour: keyof typeof BEHAVIOUR): boolean {
+  return atLeast(version, BEHAVIOUR[behaviour]);
+}
+
+/**
+ * The first engine version on which a member can be used, such as `["bios", "type"]` of a `Vm`, or with an empty path
+ * the type itself. Undefined if every version has it. List indexes and keys in the path are skipped.
+ */
 export function firstVersionOf(type: StructName, memberPath: readonly string[]): string | undefined {
-  const marks: string[] = [];
+  const marks = [FIRST_VERSION_OF_TYPES[type]];
   let owner: string = type;
   for (const member of memberPath) {
-    const spec = isStruct(owner) ? membersOf(owner).get(member) : undefined;
+    if (!isStruct(owner)) break;
+    const spec = membersOf(owner).get(member);
     if (!spec) continue;
-    if (spec.since) marks.push(spec.since);
+    marks.push(firstVersionOfMember(owner, member));
     owner = itemTypeOf(spec.type) ?? spec.type;
   }
-  return marks.sort(compareVersions).at(-1);
+  return marks
+    .filter((mark) => mark !== undefined)
+    .sort(compareVersions)
+    .at(-1);
+}
+
+export function firstVersionOfMember(type: StructName, member: string): string | undefined {
+  for (let owner: string | undefined = type; owner && isStruct(owner); owner = STRUCTS[owner].extends) {
+    const rows = Object.entries<readonly string[]>(FIRST_VERSION_OF_MEMBERS[owner] ?? {});
+    const row = rows.find(([, members]) => members.includes(member));
+    if (row) return row[0];
+  }
+  return membersOf(type).get(member)?.since;
 }

@@ -25,6 +25,10 @@ export function profileOf(root: XmlElement | undefined, basePath: string, settin
   const [major, minor, build] = [part("major"), part("minor"), part("build")];
   const text = childOf(apiVersion === 3 ? product : stated, "full_version")?.text || `${major}.${minor}.${build}`;
   if (settings.apiVersion && settings.apiVersion !== apiVersion) throw wrongApiVersion(settings);
+  // API v3 stopped growing with 3.6, whichever engine serves it.
+  if (apiVersion === 3 && major > 3) {
+    return { basePath, apiVersion, version: { major: 3, minor: 6, build: 0, text: `${text} (through API v3)` } };
+  }
   return { basePath, apiVersion, version: { major, minor, build, text } };
 }
 

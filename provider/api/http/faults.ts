@@ -10,7 +10,8 @@ import type { HttpReply } from "./transport";
 const TRANSIENT = new RegExp(
   [
     "Related operation is currently in progress",
-    "(VM|Disk) is locked\\. Please try again",
+    "Same action in progress",
+    "(VM|VM's image|Disk) is locked\\. Please try again",
     "The following disks are locked",
     "is performing an operation on a Snapshot",
     "Snapshot is currently being created",

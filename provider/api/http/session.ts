@@ -26,6 +26,7 @@ export class Session {
   profile?: EngineProfile;
   private login?: Promise<Login>;
   private tokenSpent = false;
+  private filter: Headers = {};
 
   constructor(private readonly settings: ResolvedSettings) {
     this.transport = new Transport(settings);
@@ -127,7 +128,12 @@ export class Session {
   /** Finds and reads the API's root. There is no profile if the credentials are refused. */
   private async greet(credentials: Headers, scope: Scope): Promise<{ reply: HttpReply; profile?: EngineProfile }> {
     for (const target of this.profile ? [this.profile.basePath] : basePathsOf(this.settings)) {
-      const reply = await this.sendWith(credentials, { method: "GET", target, headers: {} }, scope);
+      let reply = await this.sendWith(credentials, { method: "GET", target, headers: {} }, scope);
+      if (reply.status === 400 && reply.body.includes("insufficient permissions")) {
+        // Older engines serve a user who is no administrator only if asked to filter.
+        this.filter = { Filter: "true" };
+        reply = await this.sendWith(credentials, { method: "GET", target, headers: {} }, scope);
+      }
       if (reply.status === 401) return { reply };
       if (reply.status === 404) continue;
       if (this.settings.apiVersion && [400, 405].includes(reply.status)) throw wrongApiVersion(this.settings);
@@ -139,7 +145,7 @@ export class Session {
 
   private sendWith(credentials: Headers, request: HttpRequest, scope: Scope): Promise<HttpReply> {
     const Version = String(this.settings.apiVersion ?? this.profile?.apiVersion ?? 4);
-    const headers = { Accept: "application/xml", Version, ...request.headers, ...credentials };
+    const headers = { Accept: "application/xml", Version, ...this.filter, ...request.headers, ...credentials };
     return this.transport.send({ ...request, headers }, scope);
   }
 }

@@ -16,6 +16,10 @@ const ELEMENT_OF_MEMBER = new Map([["transparent_huge_pages", "transparent_hugep
 const MEMBER_OF_ELEMENT = new Map([...ELEMENT_OF_MEMBER].map(([member, name]) => [name, member]));
 const NEVER_ITEMS = new Set(["link", "actions", "size", "total", "active"]);
 
+export function memberOfElement(name: string): string {
+  return MEMBER_OF_ELEMENT.get(name) ?? name;
+}
+
 class Unreadable {
   constructor(readonly problem: string) {}
 }
@@ -41,7 +45,7 @@ export function decode<Type extends StructName>(type: Type, source: XmlElement):
     const text = source.attributes[name];
     if (text !== undefined) put(name, element(name, { text }));
   }
-  for (const child of source.children) put(MEMBER_OF_ELEMENT.get(child.name) ?? child.name, child);
+  for (const child of source.children) put(memberOfElement(child.name), child);
   return object;
 }
 
