@@ -76,8 +76,6 @@ function settingsFor(engine: Engine, sent: Vm, cluster: ClusterRecord, template:
     description: "",
     comment: "",
     usb: false,
-    // The template's is merged under the body's, and is not used without one.
-    initialization: sent.initialization && template.initialization,
     useLatestTemplateVersion: sent.use_latest_template_version ?? false,
   };
   return normalised(withMemoryDefaults(applySettings(inherited, sent), sent, cluster), type);
