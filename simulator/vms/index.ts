@@ -4,7 +4,7 @@ import {
   created,
   done,
   type Engine,
-  ErrorPage,
+  queryFailed,
   href,
   list,
   ok,
@@ -37,6 +37,10 @@ import { templates, vms } from "./tables";
 import { installBlank, templateRoutes } from "./templates/routes";
 import { updateVm } from "./update";
 import { workloadsOf } from "./workloads";
+
+const START_OF_MISSING_VM =
+  'java.lang.NullPointerException: Cannot invoke "org.ovirt.engine.core.common.businessentities.VM.getStatus()" ' +
+  'because the return value of "org.ovirt.engine.core.bll.RunVmCommand.getVm()" is null';
 
 function searchFields(engine: Engine): SearchFields<VmRecord> {
   const cluster = (vm: VmRecord): string | undefined => clusters(engine).get(vm.clusterId)?.name;
@@ -92,7 +96,7 @@ function actionRoutes(router: Router): void {
   for (const [name, run] of Object.entries(actions)) {
     router.action(`vms/:vm/${name}`, (request) => {
       if (name === "start" && !vms(request.engine).get(request.param("vm"))) {
-        throw new ErrorPage(500, "java.lang.NullPointerException: the VM to run is null");
+        throw queryFailed(START_OF_MISSING_VM, 500);
       }
       const [vm, sent] = [vmOf(request), request.body("Action")];
       run(request, vm, sent);

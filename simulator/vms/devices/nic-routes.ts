@@ -1,5 +1,6 @@
 import type { Nic, ReportedDevice } from "../../../model";
 import {
+  badRequest,
   bare,
   created,
   done,
@@ -78,7 +79,10 @@ export function nicRoutes(router: Router): void {
     const vm = anyVm(request);
     return list("Nic", vm?.nics.map((nic) => view(request, vm, nic)) ?? []);
   });
-  router.post("vms/:vm/nics", (request) => created("Nic", save(request)));
+  router.post("vms/:vm/nics", (request) => {
+    if (!anyVm(request)) throw badRequest("Cannot add Interface. VM is not found.");
+    return created("Nic", save(request));
+  });
   router.get(PATH, (request) => ok("Nic", view(request, vmOf(request), nicOf(request))));
   router.put(PATH, (request) => ok("Nic", save(request, nicOf(request))));
   router.delete(PATH, (request) => {

@@ -68,17 +68,10 @@ export function shutDownVm(request: Request, vm: VmRecord, sent: Action): void {
 function startAgain(request: Request, vm: VmRecord, job: RunningJob): void {
   vm.stopReason = undefined;
   try {
-    startVm(request, vm, {}, request.job(`Launching VM ${vm.settings.name}`).hold());
+    startVm(request, vm, {});
   } catch (error) {
+    // A refusal is in the events, and the VM stays down.
     if (!(error instanceof Fault)) throw error;
-    vmEvent(
-      request,
-      vm,
-      54,
-      `Failed to run VM ${vm.settings.name} due to a failed validation: ${error.detail}`,
-      AS_ERROR,
-    );
-    request.jobs.at(-1)?.fail();
   }
   job.finish();
 }

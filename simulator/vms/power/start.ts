@@ -32,6 +32,12 @@ export const BOOT: Operation = { name: "bootVm", seconds: 3 };
 const FIRST_REPORT: Operation = { name: "guestAgentStart", seconds: 2 };
 const SECOND_REPORT: Operation = { name: "guestAddresses", seconds: 10 };
 
+interface Start {
+  settings: Settings;
+  boot: GuestBoot;
+  sent: Action;
+}
+
 const KINDS = [
   ["use_cloud_init", "cloud_init"],
   ["use_sysprep", "sysprep"],
@@ -90,11 +96,24 @@ export function reachUp(engine: Engine, vm: VmRecord): void {
   });
 }
 
-export function startVm(request: Request, vm: VmRecord, sent: Action, given?: RunningJob): void {
-  const { engine } = request;
-  const settings = settingsOfRun(engine, vm, sent);
+export function startVm(request: Request, vm: VmRecord, sent: Action): void {
+  const settings = settingsOfRun(request.engine, vm, sent);
   const boot = bootFor(vm, settings, sent);
-  const job = given ?? request.job(`Launching VM ${settings.name}`);
+  const job = request.job(`Launching VM ${settings.name}`);
+  try {
+    runVm(request, vm, job, { settings, boot, sent });
+  } catch (error) {
+    if (error instanceof Fault) {
+      const cause = `due to a failed validation: ${error.detail} (User: ${request.user.name}).`;
+      vmEvent(request, vm, 54, `Failed to run VM ${vm.settings.name} ${cause}`, AS_ERROR);
+    }
+    job.fail();
+    throw error;
+  }
+}
+
+function runVm(request: Request, vm: VmRecord, job: RunningJob, { settings, boot, sent }: Start): void {
+  const { engine } = request;
   engine.locks.assertFree(ACTION, vm.id);
   if (vm.status === "paused") {
     return beginTransition(engine, vm, job).after(LAUNCH, () => {
