@@ -28,8 +28,10 @@ export interface RestoreTarget {
  */
 export async function restoreBackup(engine: Engine, backup: StoredBackup, target: RestoreTarget): Promise<string> {
   const { folder, manifest } = backup;
-  const domains = await engine.list("StorageDomain", `datacenters/${target.dataCenterId}/storagedomains`);
-  const disks = manifest.disks.map((entry) => ({ entry, id: randomUUID(), domain: domainFor(entry, domains, target) }));
+  const disks = [];
+  for (const entry of manifest.disks) {
+    disks.push({ entry, id: randomUUID(), domain: await dataDomainFor(engine, target, entry.storageDomainId) });
+  }
   if (await findVmNamed(engine, target)) throw new Error(`A VM named ${target.name} already exists in the cluster.`);
   const { backups } = await folder.list();
   const problems = await new Verifier(engine).problemsOf(folder, manifest, backups);
@@ -65,16 +67,15 @@ export async function findVmNamed(
   return (await engine.named("Vm", "vms", target.name)).find((vm) => vm.cluster?.id === target.clusterId);
 }
 
-function domainFor(entry: DiskEntry, domains: StorageDomain[], { storageDomainId }: RestoreTarget): StorageDomain {
+export async function dataDomainFor(engine: Engine, { dataCenterId, storageDomainId }: RestoreTarget, formerId?: string): Promise<StorageDomain> {
+  const domains = await engine.list("StorageDomain", `datacenters/${dataCenterId}/storagedomains`);
   const usable = domains.filter(({ type, status, backup }) => type === "data" && status === "active" && !backup);
   const found = storageDomainId
     ? domains.find(({ id }) => id === storageDomainId)
-    : (usable.find(({ id }) => id === entry.storageDomainId) ?? (usable.length === 1 ? usable[0] : undefined));
+    : (usable.find(({ id }) => id === formerId) ?? (usable.length === 1 ? usable[0] : undefined));
   if (found) return found;
   const names = usable.map(({ name }) => name).join(", ") || "none";
-  throw new Error(
-    `Name a storage domain of the cluster's data center for disk ${entry.name}. Its active data domains: ${names}.`,
-  );
+  throw new Error(`Set storageDomain to a data domain of the cluster's data center. The active ones are: ${names}.`);
 }
 
 async function withChain(images: StoredImage[], use: (image: Qcow2Image) => Promise<void>): Promise<void> {

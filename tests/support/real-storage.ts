@@ -129,7 +129,7 @@ export class RealStorage implements ImageStorage {
 
   async close({ id }: Ticket) {
     // The daemon keeps a ticket while a connection has it open. Without its NBD server it is of no use anyway.
-    for (const ticketId of [`proxy-${id}`, id]) await this.control("DELETE", `${ticketId}?timeout=0`).catch(() => {});
+    for (const ticketId of [`proxy-${id}`, id]) await this.control("DELETE", ticketId).catch(() => {});
     await stopDaemon(this.servers.get(id));
     this.servers.delete(id);
     rmSync(this.pathOf(`overlay-${id}`), { force: true });
@@ -186,7 +186,9 @@ export class RealStorage implements ImageStorage {
     const args = ["--socket", socket, "--persistent", "--shared=8", "--allocation-depth"];
     args.push(...(direction === "download" ? ["--read-only"] : ["--discard=unmap", "--detect-zeroes=unmap"]));
     if (bitmap) args.push(`--bitmap=${bitmap}`);
-    args.push(`json:${JSON.stringify(view === "layer" && layer.format === "cow" ? { ...image, backing: null } : image)}`);
+    args.push(
+      `json:${JSON.stringify(view === "layer" && layer.format === "cow" ? { ...image, backing: null } : image)}`,
+    );
     this.servers.set(id, await startDaemon("qemu-nbd", args, () => existsSync(socket)));
     return `nbd:unix:${socket}`;
   }
@@ -219,11 +221,16 @@ export class RealStorage implements ImageStorage {
     this.port = await freePort();
     const settings = {
       daemon: { drop_privileges: false, systemd_enable: false, run_dir: folder, poll_interval: 0.05 },
-      tls: { enable: true, key_file: `${folder}/key.pem`, cert_file: `${folder}/cert.pem`, ca_file: `${folder}/ca.pem` },
+      tls: {
+        enable: true,
+        key_file: `${folder}/key.pem`,
+        cert_file: `${folder}/cert.pem`,
+        ca_file: `${folder}/ca.pem`,
+      },
       backend_http: { ca_file: `${folder}/ca.pem` },
       remote: { host: "127.0.0.1", port: this.port },
       local: { enable: false },
-      control: { transport: "unix", socket: join(folder, "control") },
+      control: { transport: "unix", socket: join(folder, "control"), remove_timeout: 0 },
       handlers: { keys: "stderr" },
       logger_root: { handlers: "stderr" },
     };
@@ -231,7 +238,9 @@ export class RealStorage implements ImageStorage {
       [`[${name}]`, ...Object.entries(values).map(([key, value]) => `${key} = ${value}`)].join("\n"),
     );
     writeFileSync(join(folder, "conf.d/test.conf"), sections.join("\n\n"));
-    this.daemon = await startDaemon(pythonTool("ovirt-imageio"), ["-c", folder], (log) => /Ready for requests/.test(log));
+    this.daemon = await startDaemon(pythonTool("ovirt-imageio"), ["-c", folder], (log) =>
+      /Ready for requests/.test(log),
+    );
     [this.host, this.proxy] = [await Relay.to(this.port), await Relay.to(this.port)];
   }
 

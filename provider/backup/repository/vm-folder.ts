@@ -48,6 +48,10 @@ export class VmFolder {
     return join(this.path, backupId, file);
   }
 
+  async exists(): Promise<boolean> {
+    return (await ifPresent(stat(this.path))) !== undefined;
+  }
+
   async ids(): Promise<string[]> {
     return (await namesIn(this.path)).filter((name) => BACKUP_ID.test(name));
   }

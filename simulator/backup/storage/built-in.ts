@@ -28,7 +28,8 @@ export class BuiltInStorage implements ImageStorage {
     }
     const volume = this.volumeOf(layer.id);
     volume.size = layer.size;
-    const absorb = (clusters: Map<number, Cluster>): void => clusters.forEach((one, index) => volume.clusters.set(index, one));
+    const absorb = (clusters: Map<number, Cluster>): void =>
+      clusters.forEach((one, index) => volume.clusters.set(index, one));
     if (change.kind === "copied") absorb(this.volumeOf(change.sourceLayerId).flattened());
     if (change.kind === "merged") {
       const removed = this.volumeOf(change.removed.id);
@@ -53,7 +54,10 @@ export class BuiltInStorage implements ImageStorage {
     const { engine, served } = this;
     const usage = { touched: new Set<number>(), running: 0, lastUsed: engine.clock.now() };
     served.set(ticket.id, { ...(ticket.view === "file" ? this.asFile(ticket) : this.asDisk(ticket)), ...usage });
-    const [host, proxy] = await (this.servers ??= Promise.all([serveImages(engine, served), serveImages(engine, served)]));
+    const [host, proxy] = await (this.servers ??= Promise.all([
+      serveImages(engine, served),
+      serveImages(engine, served),
+    ]));
     return { transferUrl: `${host}/${ticket.id}`, proxyUrl: `${proxy}/${ticket.id}` };
   }
 
@@ -97,7 +101,8 @@ export class BuiltInStorage implements ImageStorage {
       maxWriters: 8,
       extents(context) {
         const clusters = view === "layer" ? volume.clusters : volume.flattened();
-        if (context !== "dirty") return extentsOf(volume.size, clusters, (one) => ({ hole: !one && layer.format === "cow" }));
+        if (context !== "dirty")
+          return extentsOf(volume.size, clusters, (one) => ({ hole: !one && layer.format === "cow" }));
         if (since === undefined) return undefined;
         return extentsOf(volume.size, clusters, (one) => ({ dirty: (one?.serial ?? 0) > since }));
       },
@@ -112,7 +117,10 @@ export class BuiltInStorage implements ImageStorage {
       this.uploadedFiles.set(id, target);
     } else if (layer.format === "cow") {
       const parent = this.volumes.get(layer.parentId ?? "")?.layer;
-      content = asQcow2(this.volumeOf(layer.id), parent && { name: parent.id, format: parent.format === "cow" ? "qcow2" : "raw" });
+      content = asQcow2(
+        this.volumeOf(layer.id),
+        parent && { name: parent.id, format: parent.format === "cow" ? "qcow2" : "raw" },
+      );
     }
     const whole = [{ start: 0, length: content.size, zero: false, hole: false }];
     return { content, target, maxWriters: 1, extents: (context) => (context === "dirty" ? undefined : whole) };
@@ -129,7 +137,12 @@ function extentsOf(
   const extents: Extent[] = [];
   let position = 0;
   const extendTo = (end: number, cluster: Cluster | undefined): void => {
-    const next = { start: position, length: Math.min(end, size) - position, zero: cluster?.slot === undefined, ...flagsOf(cluster) };
+    const next = {
+      start: position,
+      length: Math.min(end, size) - position,
+      zero: cluster?.slot === undefined,
+      ...flagsOf(cluster),
+    };
     const last = extents.at(-1);
     if (next.length <= 0) return;
     if (last?.zero === next.zero && last.hole === next.hole && last.dirty === next.dirty) last.length += next.length;

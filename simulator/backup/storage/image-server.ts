@@ -111,7 +111,8 @@ async function read(image: ServedImage, request: IncomingMessage, response: Serv
 
 async function change(image: ServedImage, request: IncomingMessage): Promise<void> {
   const { target } = image;
-  if (request.method !== "PUT" && request.method !== "PATCH") throw new Refusal(405, `Invalid method ${request.method}`);
+  if (request.method !== "PUT" && request.method !== "PATCH")
+    throw new Refusal(405, `Invalid method ${request.method}`);
   if (!target) throw new Refusal(403, "You are not allowed to access this resource: Ticket does not allow write");
   if (request.method === "PATCH") {
     const { data } = operation.safeParse(await json(request).catch(() => undefined));

@@ -41,7 +41,8 @@ export function asQcow2(volume: Volume, backing?: { name: string; format: string
     metadata.writeUInt32BE(BACKING_FORMAT, HEADER_LENGTH);
     metadata.writeUInt32BE(metadata.write(backing.format, HEADER_LENGTH + 8), HEADER_LENGTH + 4);
   }
-  for (let block = 0; block < blocks; block++) point(refcountTableAt * CLUSTER + block * 8, refcountTableAt + 1 + block);
+  for (let block = 0; block < blocks; block++)
+    point(refcountTableAt * CLUSTER + block * 8, refcountTableAt + 1 + block);
   const countsAt = (refcountTableAt + 1) * CLUSTER;
   metadata.fill(Buffer.of(0, 1), countsAt, countsAt + 2 * (dataAt + data.length));
   tables.forEach((table, place) => point(CLUSTER + table * 8, tablesAt + place, USED_ONCE));
@@ -80,7 +81,10 @@ export function unpackQcow2(file: Content, volume: Volume): boolean {
       if (entry & COMPRESSED) {
         const packed = read(BigInt.asUintN(70 - bits, entry), 2 * unit);
         try {
-          volume.write(position, inflateRawSync(packed, { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: unit }));
+          volume.write(
+            position,
+            inflateRawSync(packed, { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: unit }),
+          );
         } catch {
           return false;
         }
