@@ -35,7 +35,6 @@ export interface BackupRecord {
   fromCheckpointId?: string;
   toCheckpointId?: string;
   /** A hybrid backup reads from a snapshot of its own. */
-  hybrid: boolean;
   snapshotId?: string;
   hostId?: string;
   modes: Map<string, DiskBackupMode>;

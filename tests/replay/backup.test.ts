@@ -1,0 +1,4 @@
+import { testReplays } from "./harness";
+import { scenarios } from "./backup.scenarios";
+
+testReplays(scenarios);
