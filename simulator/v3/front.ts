@@ -4,7 +4,6 @@ import type { Engine } from "../core";
 import { API_PATH } from "../core/hrefs";
 import type { Front, HttpReply, HttpRequest } from "../http/messages";
 import { CoreClient, Refused, syntaxError, XML } from "../versions/core-client";
-import { stateVersion } from "../versions/older-v4";
 import type { Release } from "../versions/release";
 import { documentText, first, node, objectsOf, pluck } from "../versions/tree";
 import { parseXml, type XmlElement, XmlError } from "../xml/parse";
@@ -92,7 +91,16 @@ async function answer(
   if (document.name === "action") pluck(document, "host", "vm", "storage_domain", "disk", "template");
   for (const object of objects) relink(object, minor);
   if (document.name === "api") {
-    stateVersion(release, first(document, "product_info/version"));
+    const parts = Object.entries({
+      major: release.major,
+      minor: release.minor,
+      build: release.build,
+      revision: 0,
+      full_version: release.text,
+    });
+    first(document, "product_info/version")?.children.unshift(
+      ...parts.map(([name, value]) => node(name, String(value))),
+    );
     pluck(document, "link");
     document.children.push(
       ...offered(undefined, minor).map((rel) => node("link", "", { href: `${API_PATH}/${rel}`, rel })),

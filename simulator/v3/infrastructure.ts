@@ -1,5 +1,5 @@
 import { type Answer, operationFailed } from "../versions/core-client";
-import { checkLevel, guardLastMaster, hideNewerLevels, unsupportedLevel } from "../versions/old-rules";
+import { guardLastMaster } from "../versions/last-master";
 import { all, first, idAt, node, pluck, reference, textAt } from "../versions/tree";
 import type { XmlElement } from "../xml/parse";
 import { type Completers, type Exchange, forward, type Handlers, incomplete, kept } from "./exchange";
@@ -16,18 +16,17 @@ function writeWithLevel(exchange: Exchange): Promise<Answer> {
   const version = first(exchange.body, "version");
   if (version) {
     const minor = Number(textAt(version, "minor")) - levelShift(exchange);
-    if (textAt(version, "major") !== "3" || minor < 2) throw unsupportedLevel();
+    if (textAt(version, "major") !== "3" || minor < 2 || minor > 3)
+      throw operationFailed(400, "Selected Compatibility Version is not supported.");
     setLevel(version, 4, minor);
   }
-  checkLevel(exchange.release, exchange.method, exchange.body);
   return forward(exchange);
 }
 
 function showLevels(exchange: Exchange, objects: XmlElement[]): void {
   for (const object of objects) {
-    hideNewerLevels(exchange.release, object);
     for (const version of [...all(object, "version"), ...all(object, "supported_versions/version")]) {
-      setLevel(version, 3, Math.min(Number(textAt(version, "minor")), 3) + levelShift(exchange));
+      setLevel(version, 3, Number(textAt(version, "minor")) + levelShift(exchange));
     }
     showFormat(object);
   }

@@ -3,9 +3,9 @@ import { API_PATH } from "../core/hrefs";
 import type { Front, HttpReply, HttpRequest } from "../http/messages";
 import { parseXml, type XmlElement, XmlError } from "../xml/parse";
 import { CoreClient, Refused, syntaxError } from "./core-client";
-import { checkLevel, guardLastMaster, hideNewerLevels, newestLevel } from "./old-rules";
+import { guardLastMaster } from "./last-master";
 import type { Release } from "./release";
-import { documentText, first, node, objectsOf, pluck } from "./tree";
+import { documentText, first, node, pluck } from "./tree";
 
 /** The model has no marks for routes or for the parameters of actions. */
 const ROUTES_SINCE: [RegExp, string][] = [
@@ -38,11 +38,7 @@ export async function serveOlderV4(core: Front, release: Release, request: HttpR
   let { method, body } = request;
   try {
     const sent = parseIfXml(body);
-    if (sent) {
-      if (removeNewer(release, TYPES.get(sent.name), sent)) throw syntaxError();
-      checkLevel(release, method, sent);
-      body = documentText(sent);
-    }
+    if (sent && removeNewer(release, TYPES.get(sent.name), sent)) throw syntaxError();
     if (method === "PUT" && /^disks\/[^/]+$/.test(path) && !release.has("4.4")) {
       if (!release.has("4.2")) return { status: 405, headers: {}, body: "" };
       // All but the QCOW version is ignored, with a 200.
@@ -65,19 +61,11 @@ export async function serveOlderV4(core: Front, release: Release, request: HttpR
   const document = /xml/.test(reply.headers["content-type"] ?? "") ? parseIfXml(reply.body) : undefined;
   if (!document) return reply;
   removeNewer(release, TYPES.get(document.name), document);
-  for (const object of objectsOf(document)) hideNewerLevels(release, object);
   if (document.name === "cluster_levels") {
-    document.children = document.children.filter(
-      ({ attributes }) => Number(attributes.id?.slice(2)) <= newestLevel(release),
-    );
+    const newest = release.has("4.4") ? 6 : Math.max(release.minor, 2);
+    document.children = document.children.filter(({ attributes }) => Number(attributes.id?.slice(2)) <= newest);
   }
-  stateVersion(release, first(document, "product_info/version"));
   return { ...reply, body: documentText(document) };
-}
-
-export function stateVersion({ major, minor, build, text }: Release, version: XmlElement | undefined): void {
-  const parts = Object.entries({ build, full_version: text, major, minor, revision: 0 });
-  if (version) version.children = parts.map(([name, value]) => node(name, String(value)));
 }
 
 function parseIfXml(text: string): XmlElement | undefined {

@@ -70,9 +70,6 @@ describe("encoding", () => {
     expect(writeXml(encode("Network", { vlan: { id: 100 }, usages: ["vm"] }))).toBe(
       '<network><vlan id="100"/><usages><usage>vm</usage></usages></network>',
     );
-    expect(written({ memory_policy: { transparent_huge_pages: { enabled: true } } })).toContain(
-      "<transparent_hugepages>",
-    );
   });
 
   test("refuses what it cannot send exactly, without quoting text", () => {

@@ -48,9 +48,7 @@ function differences(value: unknown, node: string | Record<string, never[]>, at:
   if (value instanceof Date) return value.getTime() === Date.parse(String(node)) ? [] : [at];
   if (typeof value === "number") return value === Number(node) ? [] : [at];
   if (typeof value !== "object") return String(value) === node || String(value).toUpperCase() === node ? [] : [at];
-  const members = new Map(
-    Object.entries(value!).map(([name, member]) => [name.replace("huge_pages", "hugepages"), member]),
-  );
+  const members = new Map(Object.entries(value!));
   if (members.size > parts.length) return [at];
   return parts.flatMap(([name, nodes]) => differences(members.get(name), nodes.at(-1)!, `${at}.${name}`));
 }

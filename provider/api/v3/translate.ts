@@ -1,7 +1,6 @@
 import { isEnum, isStruct, itemTypeOf, membersOf, STRUCTS, type StructName } from "../../../model";
 import type { EngineVersion } from "../engine";
 import { atLeast } from "../versions";
-import { memberOfElement } from "../xml/codec";
 import { childOf, element, type XmlElement } from "../xml/document";
 import { move } from "./move";
 import { COMMON_MOVES, ELEMENTS, ENUM_VALUES, type Move, MOVES } from "./shapes";
@@ -12,7 +11,7 @@ function movesOf(type: StructName): Move[] {
 }
 
 function typeOfChild(type: StructName, child: XmlElement): string {
-  return membersOf(type).get(memberOfElement(child.name))?.type ?? "string";
+  return membersOf(type).get(child.name)?.type ?? "string";
 }
 
 /** Rewrites a v4 element, in place, as an engine of that version takes it. */

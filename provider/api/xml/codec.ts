@@ -11,14 +11,7 @@ import {
 } from "../../../model";
 import { element, type XmlElement, XmlError } from "./document";
 
-/** Where the engine's XML departs from the API model's names. */
-const ELEMENT_OF_MEMBER = new Map([["transparent_huge_pages", "transparent_hugepages"]]);
-const MEMBER_OF_ELEMENT = new Map([...ELEMENT_OF_MEMBER].map(([member, name]) => [name, member]));
 const NEVER_ITEMS = new Set(["link", "actions", "size", "total", "active"]);
-
-export function memberOfElement(name: string): string {
-  return MEMBER_OF_ELEMENT.get(name) ?? name;
-}
 
 class Unreadable {
   constructor(readonly problem: string) {}
@@ -45,7 +38,7 @@ export function decode<Type extends StructName>(type: Type, source: XmlElement):
     const text = source.attributes[name];
     if (text !== undefined) put(name, element(name, { text }));
   }
-  for (const child of source.children) put(memberOfElement(child.name), child);
+  for (const child of source.children) put(child.name, child);
   return object;
 }
 
@@ -92,7 +85,7 @@ export function encode<Type extends StructName>(type: Type, value: Structs[Type]
     if (content === undefined || member === "href") continue;
     const spec = members.get(member);
     if (!spec) throw new XmlError(`The API has no ${type}.${member}.`);
-    const child = encodeValue(spec.type, content, ELEMENT_OF_MEMBER.get(member) ?? member);
+    const child = encodeValue(spec.type, content, member);
     if (ATTRIBUTES.has(member)) result.attributes[member] = child.text;
     else result.children.push(child);
   }
