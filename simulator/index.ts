@@ -60,6 +60,7 @@ export interface Simulator {
 export const DEFAULT_TIME_SCALE = 0.05;
 
 export async function startSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
+  checkOptions(options);
   const engine = createEngine({ ...options, timeScale: options.timeScale ?? DEFAULT_TIME_SCALE });
   const tls = (engine.tls = await makeCertificates());
   const front = engineFront(engine);
@@ -95,4 +96,16 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
     seedVms: (fleet) => seedVms(engine, fleet),
     close: () => engine.close(),
   };
+}
+
+function checkOptions({ timeScale, latencyMs, jitter, faults, operationMs = {} }: SimulatorOptions): void {
+  const check = (name: string, value: number | undefined, max = Number.MAX_VALUE): void => {
+    if (value === undefined || (value >= 0 && value <= max)) return;
+    throw new Error(`${name} is ${value}; it takes a number ${max === 1 ? "from 0 to 1" : "of 0 or more"}.`);
+  };
+  check("timeScale", timeScale);
+  check("latencyMs", latencyMs);
+  check("jitter", jitter, 1);
+  check("faults.rate", faults?.rate, 1);
+  for (const [name, ms] of Object.entries(operationMs)) check(`operationMs.${name}`, ms);
 }

@@ -32,7 +32,13 @@ export function simulateCommand(): Command {
 async function simulate({ json, operation, latency, faultRate, ...options }: Flags): Promise<void> {
   const { startSimulator } = await import("../../simulator/index.js");
   const faults = faultRate ? { rate: faultRate, seed: options.seed } : undefined;
-  const simulator = await startSimulator({ ...options, operationMs: operation, latencyMs: latency, faults });
+  const simulator = await startSimulator({
+    ...options,
+    operationMs: operation,
+    latencyMs: latency,
+    faults,
+    logRequests: false,
+  });
   const interrupted = new Promise((resolve) => process.once("SIGINT", resolve).once("SIGTERM", resolve));
   const { url, username, password, caFile } = simulator;
   const lines = json

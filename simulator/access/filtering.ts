@@ -1,6 +1,7 @@
 import type { StructName } from "../../model";
 import { type Engine, missing, queryFailed, type Reply, type Request } from "../core";
 import { idOf } from "../core/hrefs";
+import type { Work } from "../core/request";
 import { hosts } from "../infrastructure/tables";
 import { showsChildren } from "./built-in-roles";
 import { kindOf, lineageOf } from "./objects";
@@ -44,11 +45,15 @@ class Sight {
   }
 }
 
+/** The inner reads of a `follow` share their request's. */
+const sights = new WeakMap<Work, Sight>();
+
 /** Serves a request with only what the caller's user permissions reach. */
 export async function filtered(request: Request, proceed: () => Promise<Reply>): Promise<Reply> {
   const { method, segments, query } = request.call;
   if (method === "GET" && ADMIN_QUERIES.test(segments.join("/"))) throw insufficientPermissions();
-  const sight = new Sight(request.engine, request.user.id);
+  const sight = sights.get(request.call.work) ?? new Sight(request.engine, request.user.id);
+  sights.set(request.call.work, sight);
   if (method !== "POST" && !sight.sees(segments[1])) {
     if (segments.length === 2 || method !== "GET") throw missing();
     const reply = await proceed();

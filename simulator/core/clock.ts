@@ -106,10 +106,13 @@ export class Clock {
     });
   }
 
-  /** Runs work that jumps ahead by less than a day, and leaves the clock at the present. */
+  /** Runs work at a real engine's pace, jumping through the last day, and leaves the clock at the present. */
   async inThePast(work: () => Promise<void>): Promise<void> {
     this.frozenAt = Date.now() - DAY_MS;
+    const timing = { ...this.timing };
+    Object.assign(this.timing, { timeScale: 1, operationMs: {} });
     await work();
+    Object.assign(this.timing, timing);
     this.advance(Math.max(0, Date.now() - this.ms()));
     this.manual = false;
   }

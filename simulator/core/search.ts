@@ -33,6 +33,7 @@ export function search<Row>(request: Request, source: Source<Row>, fields: Searc
   }
   const rows =
     rowsById(source, query) ??
+    rowsByName(source, query, fields.name, caseSensitive) ??
     (Array.isArray(source) ? source : source.all()).filter((row) =>
       alternatives.some((tests) => tests.every((test) => test(row))),
     );
@@ -52,6 +53,21 @@ function rowsById<Row>(source: Source<Row>, { alternatives }: Query): Row[] | un
   const isId = (term: Term): boolean => term.field === "id" && term.operator === "=";
   if (Array.isArray(source) || !alternatives.every((terms) => terms.length === 1 && terms.every(isId))) return;
   return [...new Set(alternatives.flat().map((term) => source.get(term.value)))].filter((row) => row !== undefined);
+}
+
+/** One pass, however many names are asked for. */
+function rowsByName<Row>(
+  source: Source<Row>,
+  { alternatives }: Query,
+  field: Field<Row> | undefined,
+  caseSensitive: boolean,
+): Row[] | undefined {
+  const isName = (term: Term): boolean => term.field === "name" && term.operator === "=" && !term.value.includes("*");
+  if (typeof field !== "function" || !alternatives.every((terms) => terms.length === 1 && terms.every(isName))) return;
+  const fold = (text: string): string => (caseSensitive ? text : text.toLowerCase());
+  const names = new Set(alternatives.flat().map(({ value }) => fold(value)));
+  const isWanted = (name: string): boolean => names.has(fold(name));
+  return (Array.isArray(source) ? source : source.all()).filter((row) => anyOf(field(row), isWanted));
 }
 
 function compile<Row>(term: Term, fields: SearchFields<Row>, caseSensitive: boolean): Test<Row> | undefined {

@@ -24,6 +24,8 @@ export interface ServerOptions {
   latencyMs?: number;
   /** Makes reads as slow as a real engine's: lists are cheap, `all_content` is dear. */
   readCosts?: boolean;
+  /** False keeps no log, for a simulator that runs for long. */
+  logRequests?: boolean;
 }
 
 export interface Server {
@@ -45,7 +47,7 @@ export async function serve(front: Front, faults: Faults, tls: Certificates, opt
     const arrival = performance.now();
     const fault = faults.take(request);
     const entry: LoggedRequest = { ...withoutSecrets(request), fault: fault?.kind };
-    requests.push(entry);
+    if (options.logRequests !== false) requests.push(entry);
     if (fault?.kind === "cut-before") return void outgoing.destroy();
 
     const refused = fault?.kind === "bad-gateway" ? 502 : fault?.kind === "unavailable" ? 503 : undefined;

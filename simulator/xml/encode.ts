@@ -1,7 +1,7 @@
 import { elementOf, isStruct, itemElementOf, itemTypeOf, listElementOf, membersOf, type StructName } from "../../model";
 import { API_PATH, hrefOf } from "../core/hrefs";
 import type { Reply } from "../core/replies";
-import { offersOf, type Router, segmentsOf } from "../core/router";
+import { offersOf, type RouteNode, type Router, segmentsOf } from "../core/router";
 
 const whole = new WeakSet<object>();
 
@@ -36,13 +36,15 @@ export function encode(router: Router, { content, links = [] }: Reply): string {
     const items = value.map((item) => writer.struct(elementOf(named), type, item, "    ", true));
     xml = element(content.element ?? LIST_ELEMENTS[type] ?? listElementOf(named), "", items.join(""), "");
   } else {
-    const extra = links.map(({ href, rel }) => link(href, rel, "    ")).join("");
+    const extra = links.map(({ href, rel }) => `    <link href="${escapeXml(href)}" rel="${rel}"/>\n`).join("");
     xml = writer.struct(content.element ?? elementOf(named), type, value, "", true, extra);
   }
   return `<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n${xml}`;
 }
 
 class Writer {
+  private readonly offered = new Map<RouteNode, ReturnType<typeof offersOf>>();
+
   constructor(private readonly router: Router) {}
 
   struct(name: string, type: StructName, value: object, indent: string, isWhole: boolean, extra = ""): string {
@@ -72,7 +74,7 @@ class Writer {
       return this.struct(name, type, value, indent, isWhole || whole.has(value));
     }
     // Java writes a whole double with a fraction.
-    if (DOUBLES.test(name) && type === "decimal" && Number.isInteger(value))
+    if (type === "decimal" && DOUBLES.test(name) && Number.isInteger(value))
       return `${indent}<${name}>${String(value)}.0</${name}>\n`;
     return `${indent}<${name}>${value instanceof Date ? value.toISOString() : escapeXml(String(value))}</${name}>\n`;
   }
@@ -80,20 +82,20 @@ class Writer {
   private offers(href: string, value: object, indent: string): string {
     const node = this.router.find(segmentsOf(href.slice(API_PATH.length)));
     if (!node) return "";
-    const { links, actions } = offersOf(node);
+    const { links, actions } = this.offered.get(node) ?? offersOf(node);
+    this.offered.set(node, { links, actions });
     const followed = whole.has(value)
       ? Object.entries(value).flatMap(([key, member]) => (whole.has(member) ? [key.replaceAll("_", "")] : []))
       : [];
-    const actionLinks = actions.map((rel) => link(`${href}/${rel}`, rel, `${indent}    `)).join("");
+    const opening = `<link href="${escapeXml(href)}/`;
+    const lines = (rels: string[], before: string): string =>
+      rels.map((rel) => `${before}${opening}${rel}" rel="${rel}"/>\n`).join("");
+    const unfollowed = links.filter((rel) => !followed.includes(rel));
     return (
-      (actionLinks && element("actions", "", actionLinks, indent)) +
-      links.map((rel) => (followed.includes(rel) ? "" : link(`${href}/${rel}`, rel, indent))).join("")
+      (actions.length > 0 ? element("actions", "", lines(actions, `${indent}    `), indent) : "") +
+      lines(unfollowed, indent)
     );
   }
-}
-
-function link(href: string, rel: string, indent: string): string {
-  return `${indent}<link href="${escapeXml(href)}" rel="${rel}"/>\n`;
 }
 
 function element(name: string, attributes: string, body: string, indent: string): string {

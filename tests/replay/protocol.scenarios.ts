@@ -27,6 +27,7 @@ export const scenarios: Scenario[] = [
   },
   { name: "follow" },
   { name: "jobs-and-events" },
-  { name: "blocking-and-creation-status" },
+  // The simulator always refuses to remove a template while its thin VMs' disks are going; the engine does at times.
+  { name: "blocking-and-creation-status", before: { 33: (engine) => engine.clock.advance(10_000) } },
   { name: "built-in-objects" },
 ];

@@ -44,6 +44,13 @@ describe("the server", () => {
     await fresh.close();
   });
 
+  test("has its site ready however slow operations are set to be, and refuses times that make no sense", async () => {
+    const slow = await startTestSimulator({ timeScale: 1000, operationMs: { installHost: 1e9 } });
+    expect(await slow.rest.list("/hosts")).toMatchObject([{ status: "up" }]);
+    await slow.close();
+    await expect(startTestSimulator({ jitter: 2 })).rejects.toThrow("jitter is 2; it takes a number from 0 to 1.");
+  });
+
   test("hands out its CA and compresses on request", async () => {
     const ca = await send("GET", "/ovirt-engine/services/pki-resource?resource=ca-certificate&format=X509-PEM-CA");
     expect(ca.text).toBe(sim.caCertificate);
