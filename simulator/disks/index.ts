@@ -1,4 +1,4 @@
-import type { Action, DiskSnapshot } from "../../model";
+import type { Action, Disk, DiskSnapshot } from "../../model";
 import {
   type Area,
   created,
@@ -15,7 +15,9 @@ import {
   type SearchFields,
 } from "../core";
 import { dataCenterIdOfDomain } from "../infrastructure/queries";
+import type { DomainRecord } from "../infrastructure/records";
 import { dataCenters, domains } from "../infrastructure/tables";
+import { vmOf } from "../vms/requests";
 import { vms, vmsOf } from "../vms/tables";
 import { convertDisk, copyDiskTo, moveDisk, refreshLun, sparsifyDisk } from "./actions";
 import { addDisk } from "./add";
@@ -28,7 +30,7 @@ import { disks } from "./tables";
 import { updateDisk } from "./update";
 
 function searchFields(engine: Engine): SearchFields<DiskRecord> {
-  const holders = (disk: DiskRecord) => disk.domainIds.flatMap((id) => domains(engine).get(id) ?? []);
+  const holders = (disk: DiskRecord): DomainRecord[] => disk.domainIds.flatMap((id) => domains(engine).get(id) ?? []);
   const domainNames = (disk: DiskRecord): string[] => holders(disk).map((domain) => domain.name);
   return {
     id: { uuid: (disk) => disk.id },
@@ -96,7 +98,7 @@ function diskRoutes(router: Router, path: string): void {
 }
 
 function domainRoutes(router: Router, path: string): void {
-  const onDomain = (request: Request, disk: DiskRecord) => ({
+  const onDomain = (request: Request, disk: DiskRecord): Disk => ({
     ...renderDisk(disk),
     storage_domain: { id: request.param("domain") },
   });
@@ -116,7 +118,6 @@ function domainRoutes(router: Router, path: string): void {
 }
 
 function attachmentRoutes(router: Router): void {
-  const vmOf = (request: Request) => vms(request.engine).require(request.param("vm"));
   const attachmentOf = (request: Request): AttachmentRecord => {
     const attachment = vmOf(request).attachments.find(({ diskId }) => diskId === request.param("disk"));
     if (!attachment) throw missing();

@@ -1,4 +1,4 @@
-import type { Nic, ReportedDevice } from "../../../model";
+import type { NetworkFilterParameter, Nic, ReportedDevice } from "../../../model";
 import {
   badRequest,
   bare,
@@ -50,8 +50,8 @@ function setPlugged(request: Request, plugged: boolean): Reply {
 
 function filterParameterRoutes(router: Router): void {
   const path = `${PATH}/networkfilterparameters`;
-  const all = (request: Request) => (nicOf(request).filterParameters ??= []);
-  const one = (request: Request) => addressed(request, "parameter", all(request));
+  const all = (request: Request): NetworkFilterParameter[] => (nicOf(request).filterParameters ??= []);
+  const one = (request: Request): NetworkFilterParameter => addressed(request, "parameter", all(request));
   router.get(path, (request) => list("NetworkFilterParameter", all(request)));
   router.post(path, (request) => {
     const { name, value } = request.body("NetworkFilterParameter");

@@ -1,4 +1,4 @@
-import type { DiskAttachment, Template } from "../../../model";
+import type { DiskAttachment, Nic, Template } from "../../../model";
 import {
   badRequest,
   conflict,
@@ -160,7 +160,7 @@ function attachmentRoutes(router: Router): void {
 
 function nicRoutes(router: Router): void {
   const one = (request: Request): NicRecord => addressed(request, "nic", templateOf(request).nics);
-  const view = (request: Request, nic: NicRecord) => renderNic(nic, request.param("template"), "templates");
+  const view = (request: Request, nic: NicRecord): Nic => renderNic(nic, request.param("template"), "templates");
   const save = (request: Request, old?: NicRecord): NicRecord => {
     const template = templateOf(request);
     const nic = { ...overlayNic(old, request.body("Nic")), mac: undefined };
