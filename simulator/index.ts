@@ -14,6 +14,8 @@ import { engineFront, restartEngine } from "./http/front";
 import type { Front } from "./http/messages";
 import { type LoggedRequest, serve, type ServerOptions } from "./http/server";
 import { SiteControls } from "./infrastructure/controls";
+import { coreVersionOf, versionedFront } from "./versions";
+import { type Guest, setGuest } from "./vms/guest";
 import { type Fleet, seedVms } from "./vms/seed";
 
 export { type AimedFault, FAULT_KINDS, type FaultKind, type RandomFaults } from "./http/fault-injection";
@@ -53,6 +55,10 @@ export interface Simulator {
   addAccount(name: string, groups?: string[]): void;
   /** Adds stopped VMs at once, each with a disk and a NIC, and returns their ids. */
   seedVms(fleet: Fleet): string[];
+  /** Sets how the guest of a VM behaves, by name or id, or `*` for all. */
+  setGuest(vm: string, guest: Partial<Guest>): void;
+  /** Makes the running engine answer as another version, with its objects kept. */
+  upgrade(version: string): void;
   close(): Promise<void>;
 }
 
@@ -61,14 +67,19 @@ export const DEFAULT_TIME_SCALE = 0.05;
 
 export async function startSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
   checkOptions(options);
-  const engine = createEngine({ ...options, timeScale: options.timeScale ?? DEFAULT_TIME_SCALE });
+  const engine = createEngine({
+    ...options,
+    engineVersion: coreVersionOf(options.engineVersion),
+    timeScale: options.timeScale ?? DEFAULT_TIME_SCALE,
+  });
   const tls = (engine.tls = await makeCertificates());
   const front = engineFront(engine);
   if (!options.fresh) await engine.clock.inThePast(() => buildDefaultSite(engine, front));
 
   const faults = new Faults(engine);
   if (options.faults) faults.atRandom(options.faults);
-  const server = await serve(options.wrapFront?.(front, engine) ?? front, faults, tls, options);
+  const versioned = versionedFront(engine, front, options.engineVersion);
+  const server = await serve(options.wrapFront?.(versioned.front, engine) ?? versioned.front, faults, tls, options);
   engine.origin = server.origin;
   engine.onClose(server.close);
 
@@ -78,7 +89,7 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
   await writeFile(caFile, tls.ca);
 
   return {
-    url: server.origin + API_PATH,
+    url: server.origin + (/^3\.[0-3]\b/.test(options.engineVersion ?? "") ? "/api" : API_PATH),
     username: "admin@internal",
     password: engine.password,
     caFile,
@@ -94,6 +105,11 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
     restart: (downMs = 0) => restartEngine(engine, downMs),
     addAccount: (name, groups) => addAccount(engine, name, groups),
     seedVms: (fleet) => seedVms(engine, fleet),
+    setGuest: (vm, guest) => setGuest(engine, vm, guest),
+    upgrade(version) {
+      versioned.become(version);
+      endSessions(engine);
+    },
     close: () => engine.close(),
   };
 }

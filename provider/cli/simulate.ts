@@ -3,6 +3,7 @@ import { Command, InvalidArgumentError } from "commander";
 interface Flags {
   json?: boolean;
   fresh?: boolean;
+  engineVersion?: string;
   port?: number;
   timeScale?: number;
   operation?: Record<string, number>;
@@ -18,6 +19,7 @@ export function simulateCommand(): Command {
     .description("run a local oVirt engine simulator until interrupted")
     .option("--json", "print one line of JSON: url, username, password and caFile")
     .option("--fresh", "start as a new installation does, with no host and no storage")
+    .option("--engine-version <version>", "the engine to play: 3.1, 3.6, 4.3 or 4.5 (default: 4.5)")
     .option("--port <port>", "the loopback port (default: a free one)", wholeNumberUpTo(65535))
     .option("--time-scale <factor>", "multiplies a real engine's operation times (default: 0.05)", numberUpTo())
     .option("--operation <name=ms>", "the time of one operation; may be repeated", addOperation)

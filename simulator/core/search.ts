@@ -24,6 +24,7 @@ const FREE_TEXT_FIELDS = ["name", "alias", "description", "comment", "message", 
 export function search<Row>(request: Request, source: Source<Row>, fields: SearchFields<Row>): Row[] {
   const query = parseQuery(request.query("search") ?? "");
   if (!query) return [];
+  assertUuids(request, query, fields);
   const caseSensitive = request.flag("case_sensitive");
   const alternatives: Test<Row>[][] = [];
   for (const terms of query.alternatives) {
@@ -43,6 +44,22 @@ export function search<Row>(request: Request, source: Source<Row>, fields: Searc
   const max = request.integer("max") ?? -1;
   if (max < 0) return query.page > 1 ? [] : ordered;
   return ordered.slice((query.page - 1) * max, query.page * max);
+}
+
+/** The database refuses a malformed id, and the engine passes its complaint on. For VMs that quotes the statement. */
+function assertUuids<Row>(request: Request, { alternatives }: Query, fields: SearchFields<Row>): void {
+  const terms = alternatives.flat().filter(({ field = "" }) => "uuid" in (fieldOf(fields, field) ?? {}));
+  const value = terms.find((term) => !isUuid(term.value))?.value.toLowerCase();
+  if (value === undefined) return;
+  const complaint = `error: invalid input syntax for type uuid: "${value}"`;
+  if (request.pattern !== "vms") throw queryFailed(`statementcallback; ${complaint}`);
+  const conditions = terms.map((term) => ` vms.vm guid = '${term.value.toLowerCase()}' `).join(" or ");
+  const inner = `(select  vms.* from  vms   where ${terms.length > 1 ? `( ${conditions} )` : conditions})`;
+  const sql = `select * from (${inner}  order by vm name asc ) as t1 offset (1 -1) limit ${request.integer("max") ?? 2 ** 31 - 1}`;
+  const located = `${complaint}\n  position: ${sql.indexOf(`'${value}'`) + 1}`;
+  throw queryFailed(
+    `statementcallback; sql [${sql}]; ${located}; nested exception is org.postgresql.util.psqlexception: ${located}`,
+  );
 }
 
 function fieldOf<Row>(fields: SearchFields<Row>, name: string): Field<Row> | undefined {
@@ -86,7 +103,6 @@ function compile<Row>(term: Term, fields: SearchFields<Row>, caseSensitive: bool
   if (operator !== "=" && operator !== "!=") return undefined;
   let matches = textMatcher(value, caseSensitive);
   if ("uuid" in field) {
-    if (!isUuid(value)) throw queryFailed(`statementcallback; error: invalid input syntax for type uuid: "${value}"`);
     matches = textMatcher(value, false);
   } else if ("enum" in field) {
     const squeeze = (text: string): string => text.replaceAll("_", "").toLowerCase();

@@ -47,12 +47,10 @@ export function prestart(request: Request, pool: PoolRow): void {
   const members = membersOf(request.engine, pool);
   const lacking = pool.prestartedVms - members.filter(({ run }) => run).length;
   for (const vm of members.filter(({ status }) => status === "down").slice(0, Math.max(0, lacking))) {
-    const job = request.job(`Launching VM ${vm.settings.name}`);
     try {
-      startVm(request, vm, {}, job);
+      startVm(request, vm, {});
     } catch (refusal) {
       if (!(refusal instanceof Fault)) throw refusal;
-      job.fail();
     }
   }
 }

@@ -1,7 +1,8 @@
-import { elementOf, isStruct, itemElementOf, itemTypeOf, listElementOf, membersOf, type StructName } from "../../model";
+import { isStruct, itemTypeOf, membersOf, type StructName } from "../../model";
 import { API_PATH, hrefOf } from "../core/hrefs";
 import type { Reply } from "../core/replies";
 import { offersOf, type RouteNode, type Router, segmentsOf } from "../core/router";
+import { itemElement, listElement, objectElement } from "./elements";
 
 const whole = new WeakSet<object>();
 
@@ -17,27 +18,19 @@ export function escapeXml(text: string): string {
   return /[&<>"\r]/.test(text) ? text.replace(/[&<>"\r]/g, (character) => ESCAPES[character] ?? character) : text;
 }
 
-/** The element names that do not follow from the type's. */
-const ROOT_ELEMENTS: Partial<Record<StructName, string>> = {
-  GlusterBrick: "Brick",
-  NumaNode: "HostNumaNode",
-  OperatingSystemInfo: "OperatingSystem",
-};
-const LIST_ELEMENTS: Partial<Record<StructName, string>> = { OperatingSystemInfo: "operation_systems" };
 const DOUBLES = /^(memory_limit|memory_usage|usage)$/;
 
 export function encode(router: Router, { content, links = [] }: Reply): string {
   if (!content) return "";
   const { type, value } = content;
-  const named = ROOT_ELEMENTS[type] ?? type;
   const writer = new Writer(router);
   let xml: string;
   if (Array.isArray(value)) {
-    const items = value.map((item) => writer.struct(elementOf(named), type, item, "    ", true));
-    xml = element(content.element ?? LIST_ELEMENTS[type] ?? listElementOf(named), "", items.join(""), "");
+    const items = value.map((item) => writer.struct(objectElement(type), type, item, "    ", true));
+    xml = element(content.element ?? listElement(type), "", items.join(""), "");
   } else {
     const extra = links.map(({ href, rel }) => `    <link href="${escapeXml(href)}" rel="${rel}"/>\n`).join("");
-    xml = writer.struct(content.element ?? elementOf(named), type, value, "", true, extra);
+    xml = writer.struct(content.element ?? objectElement(type), type, value, "", true, extra);
   }
   return `<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n${xml}`;
 }
@@ -66,7 +59,7 @@ class Writer {
   private member(name: string, type: string, value: unknown, indent: string, isWhole: boolean): string {
     const itemType = itemTypeOf(type);
     if (itemType && Array.isArray(value)) {
-      const itemName = itemElementOf(name, itemType);
+      const itemName = itemElement(name, itemType);
       const items = value.map((item) => this.member(itemName, itemType, item, `${indent}    `, false));
       return element(name, "", items.join(""), indent);
     }

@@ -21,10 +21,7 @@ export const scenarios: Scenario[] = [
       { lines: [27], paths: ["fault"], reason: "Fault texts are in English only." },
     ],
   },
-  {
-    name: "search",
-    except: [{ lines: [44, 45, 46], paths: ["fault"], reason: "The engine's text quotes its whole SQL statement." }],
-  },
+  { name: "search" },
   { name: "follow" },
   { name: "jobs-and-events" },
   // The simulator always refuses to remove a template while its thin VMs' disks are going; the engine does at times.
