@@ -55,6 +55,7 @@ const NO_PLACE = [
   /^host\.storage_manager$/,
   /live_snapshot_support$/,
   /^disk\.type$/,
+  /^snapshot\.disk\./,
   /scheduling_policy\.(policy|thresholds)/,
   /payloads\.file\./,
 ];
