@@ -1,6 +1,6 @@
 import { type Answer, operationFailed } from "../versions/core-client";
 import { guardLastMaster } from "../versions/last-master";
-import { all, first, idAt, node, pluck, reference, textAt } from "../versions/tree";
+import { all, assume, first, idAt, node, pluck, reference, textAt } from "../versions/tree";
 import type { XmlElement } from "../xml/parse";
 import { type Completers, type Exchange, forward, type Handlers, incomplete, kept } from "./exchange";
 import { setUpWholeState } from "./host-networks";
@@ -141,10 +141,17 @@ export const INFRASTRUCTURE_COMPLETERS: Completers = {
     if (exchange.minor < 4)
       for (const one of dataCenters) one.children.push(node("storage_type", storageTypeOf(exchange, one)));
   },
-  cluster(exchange, clusters) {
+  async cluster(exchange, clusters) {
     showLevels(exchange, clusters);
-    for (const source of clusters.flatMap((one) => all(one, "required_rng_sources/required_rng_source"))) {
-      source.text = source.text.replace("urandom", "random");
+    for (const cluster of clusters) {
+      assume(cluster, "optional_reason", "false");
+      assume(cluster, "maintenance_reason_required", "false");
+      const policy = first(cluster, "scheduling_policy");
+      const name = policy && textAt(await exchange.core.get(`schedulingpolicies/${policy.attributes.id}`), "name");
+      if (name && (name !== "none" || exchange.minor >= 5))
+        policy.children.push(node("name", name), node("policy", name));
+      for (const source of all(cluster, "required_rng_sources/required_rng_source"))
+        source.text = source.text.replace("urandom", "random");
     }
   },
   storage_domain: (_, domains) => domains.forEach(showFormat),

@@ -49,25 +49,26 @@ export const SHAPES: Record<string, string> = {
   count: "total active",
   data_center: `${RESOURCE} storage_type local:4 storage_format version>version supported_versions/version>version*
     ${STATUS} mac_pool>reference:6 quota_mode:6`,
-  cluster: `${RESOURCE} cpu>cpu data_center>data_center memory_policy>memory_policy scheduling_policy>scheduling_policy:5
+  cluster: `${RESOURCE} cpu>cpu data_center>data_center memory_policy>memory_policy scheduling_policy>scheduling_policy
     scheduling_policy/properties/property=custom_scheduling_policy_properties/property>property*:5 version>version
     supported_versions/version>version* error_handling/on_error virt_service gluster_service threads_as_cores:2
     tunnel_migration:3 trusted_service:3 ha_reservation:4 optional_reason:5 maintenance_reason_required:6
     ballooning_enabled:3 display>display:4 ksm/enabled:4 ksm/merge_across_nodes:6 serial_number>serial_number:5
     required_rng_sources/source=required_rng_sources/required_rng_source*^:5 fencing_policy>fencing_policy:5
     migration>migration:6 management_network>network:6`,
-  scheduling_policy: `${RESOURCE} locked default_policy`,
+  scheduling_policy: "@href:5 @id:5 name:5 description:5 policy locked:5 default_policy:5",
   fencing_policy: `enabled skip_if_sd_active/enabled skip_if_connectivity_broken/enabled
     skip_if_connectivity_broken/threshold`,
-  host: `${RESOURCE} address certificate/organization:2 certificate/subject:2 ${STATUS}
+  host: `${RESOURCE} address certificate/organization certificate/subject ${STATUS}
     external_status/state=external_status:6 cluster>cluster port type storage_manager=is_spm
     storage_manager/@priority=spm/priority spm/priority:5 spm/status/state=spm/status:5 version>version
     hardware_information>hardware:2 power_management>power_management ksm/enabled transparent_hugepages/enabled
-    iscsi>iscsi root_password ssh>ssh:3 cpu>cpu memory max_scheduling_memory:2 summary/active summary/migrating
+    iscsi>iscsi root_password ssh>ssh:3 cpu>cpu memory max_scheduling_memory summary/active summary/migrating
     summary/total override_iptables protocol:5 reboot_after_installation os>os:2 libvirt_version>version:2
     display>display:3 kdump_status:5 selinux/mode=se_linux/mode:5 auto_numa_status:5 numa_supported:5
     update_available:6 device_passthrough/enabled:6`,
-  hardware: "manufacturer version serial_number product_name uuid family",
+  hardware:
+    "manufacturer version serial_number product_name uuid family supported_rng_sources/source=supported_rng_sources/supported_rng_source*^:5",
   ssh: "port fingerprint authentication_method user>user",
   iscsi: `initiator address ${TARGET}`,
   power_management: `@type=type enabled address username password options/option>option* status/state=status
@@ -115,7 +116,7 @@ export const SHAPES: Record<string, string> = {
   nic: `${RESOURCE} template>template vm>vm network>network linked:2 interface mac/@address=mac/address active=plugged
     plugged:2 reported_devices/reported_device>reported_device*:2 vnic_profile>vnic_profile:3`,
   reported_device: `${RESOURCE} type mac/@address=mac/address ips/ip>ip* vm>vm`,
-  disk: `${RESOURCE} template>template vms/vm>vm*:6 vm>vm alias:2 image_id storage_domain>storage_domain:3
+  disk: `${RESOURCE} template>template vms/vm>vm*:6 vm>vm alias image_id storage_domain>storage_domain:3
     storage_domains/storage_domain>storage_domain* size provisioned_size actual_size ${STATUS} interface format sparse
     bootable shareable wipe_after_delete propagate_errors active read_only:4 quota>reference
     lunStorage=lun_storage>storage:1-1 lun_storage>storage:2 sgio:3 uses_scsi_reservation:6 snapshot>snapshot:3

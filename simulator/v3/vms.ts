@@ -1,5 +1,5 @@
 import type { Answer } from "../versions/core-client";
-import { all, first, idAt, node, pluck, reference, textAt } from "../versions/tree";
+import { all, assume, first, idAt, node, pluck, reference, textAt } from "../versions/tree";
 import type { XmlElement } from "../xml/parse";
 import { attachmentOf } from "./disks";
 import { type Completers, type Exchange, forward, type Handlers, incomplete } from "./exchange";
@@ -82,7 +82,12 @@ export const VM_HANDLERS: Handlers = {
 };
 
 export const VM_COMPLETERS: Completers = {
+  template: (_, templates) => templates.forEach((one) => assume(first(one, "display"), "single_qxl_pci", "false")),
   async vm({ core }, vms) {
+    for (const vm of vms) {
+      assume(vm, "numa_tune_mode", "interleave");
+      assume(first(vm, "display"), "single_qxl_pci", "false");
+    }
     for (const vm of vms.filter((one) => textAt(one, "status") === "up")) {
       const ips = all(await core.get(`vms/${vm.attributes.id}/reporteddevices`), "reported_device/ips/ip");
       const addresses = ips.filter((ip) => textAt(ip, "version") === "v4").map((ip) => node("ip", all(ip, "address")));

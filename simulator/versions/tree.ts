@@ -45,6 +45,11 @@ export function pluck(parent: XmlElement | undefined, ...names: string[]): XmlEl
   return plucked;
 }
 
+/** Gives an element a child that it lacks. */
+export function assume(parent: XmlElement | undefined, name: string, text: string): void {
+  if (!first(parent, name)) parent?.children.push(node(name, text));
+}
+
 /** The objects of a reply: the items of a list, or the one object. */
 export function objectsOf(document: XmlElement): XmlElement[] {
   return "id" in document.attributes ? [document] : document.children.filter(({ attributes }) => "id" in attributes);

@@ -196,7 +196,7 @@ describe.each(["3.1", "3.4", "3.6", "4.1", "4.3", "4.5"])("the same calls on eng
     expect(attachment).toMatchObject({ in_sync: true, host_nic: { id: bond.id } });
     await setUp({ removed_network_attachments: [{ id: attachment.id }] });
     expect(await onEngine()).toEqual({ ...management, [b]: "10.0.2.2", [c]: "10.0.3.2" });
-    expect((await sim.rest.get(`/hosts/${site.host}/nics/${bond.id}`)).bonding.options.option).toContainEqual(
+    expect(many((await sim.rest.get(`/hosts/${site.host}/nics/${bond.id}`)).bonding.options.option)).toContainEqual(
       expect.objectContaining({ name: "mode", value: "1" }),
     );
   });
