@@ -96,10 +96,10 @@ export function reachUp(engine: Engine, vm: VmRecord): void {
   });
 }
 
-export function startVm(request: Request, vm: VmRecord, sent: Action, given?: RunningJob): void {
+export function startVm(request: Request, vm: VmRecord, sent: Action): void {
   const settings = settingsOfRun(request.engine, vm, sent);
   const boot = bootFor(vm, settings, sent);
-  const job = given ?? request.job(`Launching VM ${settings.name}`);
+  const job = request.job(`Launching VM ${settings.name}`);
   try {
     runVm(request, vm, job, { settings, boot, sent });
   } catch (error) {
