@@ -54,6 +54,14 @@ describe("decoding", () => {
     expect([huge.name, exact.memory, small.memory]).toEqual(["a", 2 ** 60, -1]);
   });
 
+  test("a long list keeps every item, in order", () => {
+    const ids = Array.from({ length: 900 }, (_, index) => String(index));
+    const items = ids.map((id) => `\n  <vm id="${id}"><comment>${"x".repeat(1000)}</comment></vm>`);
+    expect(
+      decodeList("Vm", parseXml(`<?xml version="1.0"?>\n<vms>${items.join("")}\n</vms>`)).map(({ id }) => id),
+    ).toEqual(ids);
+  });
+
   test("every proper prefix of a document is seen to be cut short", () => {
     const whole = '<?xml version="1.0"?>\n<vm id="a>b"><!-- c --><vm><name>x</name></vm><nics/></vm>';
     for (let length = 1; length < whole.length; length++) {

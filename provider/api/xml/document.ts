@@ -21,7 +21,8 @@ export class XmlError extends Error {
 }
 
 export const MAX_DEPTH = 64;
-export const MAX_ELEMENTS = 8_000_000;
+export const MAX_ELEMENTS = 5_000_000;
+const PIECE_LENGTH = 256 * 1024;
 
 // eslint-disable-next-line no-control-regex -- these are the characters that XML 1.0 forbids
 const ILLEGAL = /[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff\p{Surrogate}]/u;
@@ -63,7 +64,15 @@ type ParsedNode = { ":@"?: Record<string, string>; "#text"?: string } & Record<s
 let parser: XMLParser | undefined;
 
 export function parseXml(document: string): XmlElement {
-  inspect(document);
+  const [head, ...ends] = inspect(document);
+  if (head === undefined) return parseWhole(document);
+  // The parser's own tree is several times the size of ours, so a long list is parsed a piece at a time.
+  const root = parseWhole(document.slice(0, head) + document.slice(ends.at(-1) ?? head));
+  const pieces = ends.map((end, index) => parseWhole(`<piece>${document.slice(ends[index - 1] ?? head, end)}</piece>`));
+  return { ...root, children: root.children.concat(...pieces.map(({ children }) => children)) };
+}
+
+function parseWhole(document: string): XmlElement {
   parser ??= new XMLParser({
     preserveOrder: true,
     ignoreAttributes: false,
@@ -87,8 +96,13 @@ export function parseXml(document: string): XmlElement {
   return root;
 }
 
-/** Refuses, before any tree is built, what would cost too much, and what the lenient parser would let pass. */
-function inspect(document: string): void {
+/**
+ * Refuses, before any tree is built, what would cost too much, and what the lenient parser would let pass.
+ * Gives the places between the root's children at which a long document can be cut, the last after its last child.
+ */
+function inspect(document: string): number[] {
+  const cuts: number[] = [];
+  let endOfChild = 0;
   let depth = 0;
   let elements = 0;
   for (let at = document.indexOf("<"); at >= 0; at = document.indexOf("<", at)) {
@@ -108,9 +122,12 @@ function inspect(document: string): void {
       else if (document[at - 2] !== "/") depth++;
       if (depth > MAX_DEPTH) throw new XmlError(`The reply is nested more than ${MAX_DEPTH} levels deep.`);
       if (depth < 0) throw new XmlError("The reply is not well-formed XML.");
+      if (depth === 1) endOfChild = at;
+      if (depth === 1 && at - (cuts.at(-1) ?? 0) > PIECE_LENGTH) cuts.push(at);
     }
   }
   if (depth > 0 || (elements === 0 && document.startsWith("<"))) throw cutShort();
+  return cuts.length > 0 ? [...cuts, endOfChild] : [];
 }
 
 function endOf(document: string, closing: string, from: number): number {
