@@ -36,14 +36,26 @@ export function itemTypeOf(type: string): string | undefined {
   return type.endsWith("[]") ? type.slice(0, -2) : undefined;
 }
 
+/** The types whose elements are named after something else. */
+const RENAMED: Record<string, string> = {
+  GlusterBrick: "Brick",
+  NumaNode: "HostNumaNode",
+  OperatingSystemInfo: "OperatingSystem",
+  VirtualNumaNode: "VmNumaNode",
+};
+
 /** The XML element of one object: `data_center` for `DataCenter`. */
 export function elementOf(type: string): string {
-  return type.replace(/(?<!^)[A-Z]/g, (letter) => `_${letter}`).toLowerCase();
+  return (RENAMED[type] ?? type.replace("OpenStack", "Openstack"))
+    .replace(/(?<!^)[A-Z]/g, (letter) => `_${letter}`)
+    .toLowerCase();
 }
 
 /** The XML element of a list of objects: `data_centers`, `scheduling_policies`, `qoss`. */
 export function listElementOf(type: string): string {
   const element = elementOf(type);
+  // The engine's own misspelling.
+  if (type === "OperatingSystemInfo") return "operation_systems";
   if (element === "katello_erratum") return "katello_errata";
   return /[^aeiou]y$/.test(element) ? `${element.slice(0, -1)}ies` : `${element}s`;
 }

@@ -1,0 +1,32 @@
+import { formatPath, parsePath, type Path } from "./paths";
+
+export interface Problem {
+  path: Path;
+  reason: string;
+}
+
+/** A failure that one input causes. The reason says what is wrong and what to do. */
+export class PropertyError extends Error implements Problem {
+  readonly path: Path;
+
+  constructor(
+    property: string | Path,
+    readonly reason: string,
+  ) {
+    super(`${formatPath(parsePath(property))}: ${reason}`);
+    this.path = parsePath(property);
+  }
+}
+
+/** A name or an id that matches no object, or several. */
+export class LookupError extends Error {}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** `a, b, c and 4 more`. */
+export function listed(items: readonly string[], most = 10): string {
+  const rest = items.length - most;
+  return items.slice(0, most).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
+}

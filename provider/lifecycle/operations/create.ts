@@ -1,0 +1,138 @@
+import type { Identified } from "../../../model";
+import { compare } from "../changes";
+import type { AddRequest, Context, CreateStep, Resource } from "../definition";
+import { collectionPath, pathOf } from "../kinds";
+import { writeBlock } from "../mapping";
+import { predictOutputs } from "../outputs";
+import { unresolved } from "../references";
+import type { Activity } from "../run";
+import { inputsOf } from "../schema/shape";
+import { marksOf } from "../stored";
+import type { Values } from "../values";
+import { wantedOf } from "../wanted";
+import { canonical, contextOf, draftOf, labelOf, type Operation } from "./context";
+import { Convergence } from "./converge";
+import { checkNameIsFree, holdersOfName } from "./name-check";
+import { prepare, type Prepared } from "./prepare";
+
+function withDefaults(resource: Resource, declared: Values): Values {
+  return wantedOf(resource.shape, { after: declared, before: undefined, actual: undefined }, true).values;
+}
+
+function predicted(resource: Resource, wanted: Values): Values {
+  return predictOutputs(
+    resource.shape,
+    wanted,
+    undefined,
+    compare(resource.shape, { values: wanted, removals: [] }, {}, {}),
+  );
+}
+
+async function plan(
+  resource: Resource,
+  operation: Operation,
+  context: Context,
+  inputs: Values,
+  preview: boolean,
+): Promise<Prepared & { wanted: Values }> {
+  const prepared = await prepare(resource, context, canonical(resource, inputs), {
+    planned: preview ? operation.run.plannedNames : undefined,
+  });
+  const wanted = prepared.supported(withDefaults(resource, prepared.values));
+  if (!marksOf(inputs).autoNamed) await checkNameIsFree(resource, operation, context, wanted, { preview });
+  const changes = compare(resource.shape, { values: wanted, removals: [] }, {}, {});
+  await resource.plan?.({
+    ...context,
+    ...draftOf(wanted),
+    declares: draftOf(prepared.values).declares,
+    preview,
+    changes,
+    current: undefined,
+  });
+  return { ...prepared, wanted };
+}
+
+/** The outputs as far as they can be known. Without an operation, the engine itself is not known yet. */
+export async function previewCreate(
+  resource: Resource,
+  operation: Operation | undefined,
+  inputs: Values,
+): Promise<Values> {
+  if (!operation) return predicted(resource, withDefaults(resource, unresolved(resource, canonical(resource, inputs))));
+  if (typeof inputs.name === "string") operation.run.plannedNames.add(inputs.name);
+  return predicted(resource, (await plan(resource, operation, contextOf(operation), inputs, true)).wanted);
+}
+
+function createStep(
+  resource: Resource,
+  context: Context,
+  wanted: Values,
+  created: (id: string) => void,
+): CreateStep<object, Values> {
+  const label = labelOf(resource, wanted);
+  const body = (): object => writeBlock(resource.shape, wanted);
+
+  async function add({ body: sent = body(), lookUp, ...options }: AddRequest<object> = {}): ReturnType<
+    CreateStep<object, Values>["add"]
+  > {
+    const { kind } = resource;
+    if (!kind) throw new Error(`${resource.name} has neither a kind nor a create step.`);
+    const ownerInput = inputsOf(resource.shape).find(
+      ({ shape }) => kind.nested && shape.form === "scalar" && shape.info.kind === kind.owner,
+    );
+    const ownerId = ownerInput && String(wanted[ownerInput.name]);
+    const idOf = ({ id }: Identified): string => (ownerId ? `${ownerId}/${id}` : String(id));
+    const findAdded = async (): Promise<object | undefined> => {
+      if ("id" in sent && typeof sent.id === "string")
+        return context.engine.find(kind.type, pathOf(kind, idOf({ id: sent.id })));
+      if (kind.unique) return (await holdersOfName(resource, context, wanted))[0]?.entity;
+      throw new Error(
+        `The engine's reply was lost while creating ${label}. See whether it exists, and import or remove it.`,
+      );
+    };
+    const reply = await context.engine.add(kind.type, collectionPath(kind, ownerId), sent, {
+      doing: `creating ${label}`,
+      lookUp: lookUp ?? findAdded,
+      ...options,
+    });
+    const id = idOf(reply.body as Identified);
+    created(id);
+    return { ...reply, id, path: pathOf(kind, id) };
+  }
+
+  return { ...context, label, wanted, body, add, created };
+}
+
+/** Throws `PartialFailure` once the object exists. */
+export async function create(
+  resource: Resource,
+  operation: Operation,
+  inputs: Values,
+): Promise<{ id: string; state: Values }> {
+  const activity: Activity = { resource: resource.name, verb: "create", values: {}, waiting: false };
+  const context = contextOf(operation, {}, activity);
+  return operation.run.during(activity, async () => {
+    const { values: declared, wanted, references, supported } = await plan(resource, operation, context, inputs, false);
+    activity.values = declared;
+    const convergence = (id: string): Convergence =>
+      new Convergence(resource, context, {
+        id,
+        declared,
+        before: declared,
+        references,
+        supported,
+        ignored: [],
+        creating: true,
+      });
+    const step = createStep(resource, context, wanted, (id) => (activity.id = id));
+    try {
+      await (resource.create ? resource.create(step) : step.add());
+      if (activity.id === undefined) throw new Error(`The create step of ${resource.name} recorded no id.`);
+      return { id: activity.id, state: await convergence(activity.id).run(true) };
+    } catch (error) {
+      throw activity.id === undefined ? error : await convergence(activity.id).failure(error);
+    } finally {
+      if (resource.kind) operation.run.memo.forget(resource.kind.type);
+    }
+  });
+}

@@ -1,0 +1,42 @@
+import type { DeleteStep, Resource } from "../definition";
+import { resolveReferences } from "../references";
+import type { Activity } from "../run";
+import { bookkeepingOf } from "../stored";
+import type { Values } from "../values";
+import { layeredBlock } from "../wanted";
+import { apiPath, canonical, contextOf, findEntity, labelOf, observe, type Operation, type Stored } from "./context";
+
+/** Succeeds if the object is already gone. */
+export async function remove(resource: Resource, operation: Operation, { id, inputs, state }: Stored): Promise<void> {
+  const { notes, references: remembered, unfinished } = bookkeepingOf(state);
+  const activity: Activity = { resource: resource.name, verb: "delete", id, values: {}, waiting: false };
+  const context = contextOf(operation, notes, activity);
+  const { engine } = context;
+  await operation.run.during(activity, async () => {
+    const { values } = await resolveReferences(resource, context, canonical(resource, inputs), {
+      remembered,
+      lenient: true,
+    });
+    // What a failed update added is the resource's own too.
+    const declared = (activity.values = layeredBlock(resource.shape, unfinished?.declared ?? {}, values));
+    const seen = await observe(resource, context, id, declared);
+    if (!seen) return;
+    const [path, label] = [apiPath(resource, id), labelOf(resource, seen.actual, id)];
+    const step: DeleteStep<object, Values> = {
+      ...context,
+      ...{ id, path, label, declared, ...seen },
+      remove: async (options) => {
+        const after = await engine.remove(path, { doing: `removing ${label}`, ...options });
+        await engine.waitFor(async () => !(await findEntity(resource, context, id, {})), {
+          doing: `waiting for ${label} to go`,
+          after,
+        });
+      },
+    };
+    try {
+      await (resource.delete ? resource.delete(step) : step.remove());
+    } finally {
+      if (resource.kind) operation.run.memo.forget(resource.kind.type);
+    }
+  });
+}

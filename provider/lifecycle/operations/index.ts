@@ -1,0 +1,9 @@
+/** What a front end calls. Nothing here knows Pulumi. */
+export { check, type Checked } from "./check";
+export { contextOf, observe, valuesOf, type Operation, type Stored } from "./context";
+export { PartialFailure } from "./converge";
+export { create, previewCreate } from "./create";
+export { remove } from "./delete";
+export { diff, type Difference } from "./diff";
+export { adopt, locate, refresh } from "./read";
+export { previewUpdate, update } from "./update";

@@ -1,0 +1,159 @@
+import type { Changes } from "../changes";
+import type { Context, Resource } from "../definition";
+import { PropertyError } from "../errors";
+import { outputsOf, predictOutputs } from "../outputs";
+import type { Path } from "../paths";
+import { resolveReferences, unresolved } from "../references";
+import type { Activity } from "../run";
+import { isFixed } from "../schema/shape";
+import { bookkeepingOf, marksOf } from "../stored";
+import { hasUnknown, type Values } from "../values";
+import { layeredBlock } from "../wanted";
+import {
+  apiPath,
+  canonical,
+  contextOf,
+  draftOf,
+  labelOf,
+  observe,
+  type Observation,
+  type Operation,
+  type Stored,
+} from "./context";
+import { changesTowards, Convergence, inputsToRead, type Goal } from "./converge";
+import { declaredChanges } from "./diff";
+import { checkNameIsFree } from "./name-check";
+import { prepare } from "./prepare";
+
+export interface UpdateRequest {
+  stored: Stored;
+  inputs: Values;
+  ignored: readonly Path[];
+}
+
+interface Planned {
+  goal: Goal;
+  seen: Observation;
+  wanted: Values;
+  changes: Changes;
+}
+
+async function refuseWhatCannotChange(
+  resource: Resource,
+  context: Context | undefined,
+  request: UpdateRequest,
+): Promise<Changes> {
+  const changes = await declaredChanges(resource, context, { ...request, fromProgram: true });
+  const refused = changes.all.find(({ property, to }) => property.cost === "refuse" && !hasUnknown(to));
+  if (refused) throw new PropertyError(refused.path, `It cannot be changed. ${refused.property.because ?? ""}`.trim());
+  return changes;
+}
+
+async function goalOf(
+  resource: Resource,
+  operation: Operation,
+  context: Context,
+  request: UpdateRequest,
+  preview: boolean,
+): Promise<Goal> {
+  const { stored, inputs } = request;
+  const { references: remembered, unfinished } = bookkeepingOf(stored.state);
+  const earlier = canonical(resource, stored.inputs);
+  const planned = preview ? operation.run.plannedNames : undefined;
+  const { values, references, supported } = await prepare(resource, context, canonical(resource, inputs), {
+    remembered,
+    before: earlier,
+    planned,
+  });
+  const succeeded = marksOf(stored.inputs).imported
+    ? {}
+    : (await resolveReferences(resource, context, earlier, { remembered, lenient: true })).values;
+  // A generated name was never declared, so a rename on the engine stands.
+  const ignored = marksOf(inputs).autoNamed ? [...request.ignored, ["name"]] : request.ignored;
+  const before = layeredBlock(resource.shape, unfinished?.declared ?? {}, succeeded);
+  return {
+    id: stored.id,
+    declared: values,
+    before,
+    references,
+    supported,
+    ignored,
+    creating: unfinished?.creating ?? false,
+  };
+}
+
+async function plan(
+  resource: Resource,
+  operation: Operation,
+  context: Context,
+  request: UpdateRequest,
+  preview: boolean,
+): Promise<Planned> {
+  const goal = await goalOf(resource, operation, context, request, preview);
+  const edits = await refuseWhatCannotChange(resource, context, request);
+  const { id, before, declared } = goal;
+  const seen = await observe(resource, context, id, inputsToRead(resource, goal));
+  if (!seen)
+    throw new Error(
+      `The ${labelOf(resource, declared, id)} is no longer on the engine. Refresh, and the next update makes it again.`,
+    );
+  const towards = changesTowards(resource, goal, seen.actual);
+  const changes = towards.changes.where(({ property, path }) => !isFixed(property) || edits.has(path));
+  const { wanted } = towards;
+  if (changes.has("name")) {
+    if (preview && typeof wanted.name === "string") operation.run.plannedNames.add(wanted.name);
+    await checkNameIsFree(resource, operation, context, wanted, { preview, ownId: id });
+  }
+  const current = { id, path: apiPath(resource, id), before, ...seen };
+  await resource.plan?.({
+    ...context,
+    ...draftOf(wanted),
+    declares: draftOf(declared).declares,
+    preview,
+    changes,
+    current,
+  });
+  return { goal, seen, wanted, changes };
+}
+
+/** The outputs as far as they can be known. Without an operation, the engine itself is not known yet. */
+export async function previewUpdate(
+  resource: Resource,
+  operation: Operation | undefined,
+  request: UpdateRequest,
+): Promise<Values> {
+  const { shape } = resource;
+  if (!operation) {
+    const changes = await refuseWhatCannotChange(resource, undefined, request);
+    return predictOutputs(
+      shape,
+      unresolved(resource, canonical(resource, request.inputs)),
+      request.stored.state,
+      changes,
+    );
+  }
+  const context = contextOf(operation, bookkeepingOf(request.stored.state).notes);
+  const { goal, seen, wanted, changes } = await plan(resource, operation, context, request, true);
+  // What a failed create never made has no outputs yet.
+  return predictOutputs(shape, wanted, goal.creating ? undefined : outputsOf(shape, seen.actual), changes);
+}
+
+/** The new state. Throws `PartialFailure` once the engine may have changed. */
+export async function update(resource: Resource, operation: Operation, request: UpdateRequest): Promise<Values> {
+  const { stored } = request;
+  const { notes, references } = bookkeepingOf(stored.state);
+  const activity: Activity = { resource: resource.name, verb: "update", id: stored.id, values: {}, waiting: false };
+  const context = contextOf(operation, notes, activity);
+  return operation.run.during(activity, async () => {
+    const { goal, seen } = await plan(resource, operation, context, request, false);
+    activity.values = goal.declared;
+    const convergence = new Convergence(resource, context, goal, seen);
+    try {
+      return await convergence.run(false);
+    } catch (error) {
+      throw await convergence.failure(error, references);
+    } finally {
+      if (resource.kind) operation.run.memo.forget(resource.kind.type);
+    }
+  });
+}
