@@ -1,0 +1,16 @@
+import { Command } from "commander";
+import { messageOf } from "../lifecycle/errors";
+import { VERSION } from "../version";
+import { backupCommand } from "./backup";
+import { simulateCommand } from "./simulate";
+
+const program = new Command("pulumi-ovirt")
+  .description("Helper commands for the Pulumi provider for oVirt.")
+  .version(VERSION)
+  .addCommand(simulateCommand())
+  .addCommand(backupCommand());
+
+program.parseAsync().catch((error: unknown) => {
+  process.stderr.write(`error: ${messageOf(error)}\n`);
+  process.exitCode = 1;
+});

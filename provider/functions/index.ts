@@ -1,0 +1,3 @@
+import type { Lookup } from "../lifecycle";
+
+export const lookups: readonly Lookup[] = [];

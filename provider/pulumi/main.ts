@@ -1,0 +1,91 @@
+/** The plugin. It prints its port before it loads the definitions, which the CLI's next steps leave time for. */
+import { Server, ServerCredentials, type handleUnaryCall } from "@grpc/grpc-js";
+import { PluginInfo } from "@pulumi/pulumi/proto/plugin_pb";
+import { ResourceProviderService, type IResourceProviderServer } from "@pulumi/pulumi/proto/provider_grpc_pb";
+import { ProviderHandshakeResponse } from "@pulumi/pulumi/proto/provider_pb";
+import { Empty } from "google-protobuf/google/protobuf/empty_pb";
+import { VERSION } from "../version";
+import { grpcStatusOf } from "./failures";
+import { logTo, type Log } from "./host";
+import type { Provider } from "./provider";
+
+const MAX_MESSAGE_BYTES = 400 * 1024 * 1024;
+/** The CLI kills a plugin that takes much longer to leave. */
+const EXIT_GRACE_MS = 3000;
+
+let log: Log | undefined;
+let loading: Promise<Provider> | undefined;
+
+function provider(): Promise<Provider> {
+  loading ??= import("./provider.js").then(({ Provider }) => new Provider(async (...line) => log?.(...line)));
+  return loading;
+}
+
+function unary<Request, Response>(
+  answer: (request: Request) => Response | Promise<Response>,
+): handleUnaryCall<Request, Response> {
+  return ({ request }, respond) => {
+    Promise.resolve(request)
+      .then(answer)
+      .then(
+        (response) => respond(null, response),
+        (error: unknown) => respond(grpcStatusOf(error)),
+      );
+  };
+}
+
+function served<Request, Response>(
+  answer: (provider: Provider, request: Request) => Response | Promise<Response>,
+): handleUnaryCall<Request, Response> {
+  return unary(async (request) => answer(await provider(), request));
+}
+
+const handlers: Partial<IResourceProviderServer> = {
+  handshake: unary((request) => {
+    log = logTo(request.getEngineAddress());
+    return new ProviderHandshakeResponse().setAcceptSecrets(true).setSupportsAutonamingConfiguration(true);
+  }),
+  attach: unary((request) => {
+    log = logTo(request.getAddress());
+    return new Empty();
+  }),
+  getPluginInfo: unary(() => new PluginInfo().setVersion(VERSION)),
+  getSchema: served((it) => it.getSchema()),
+  checkConfig: served((it, request) => it.checkConfig(request)),
+  diffConfig: served((it, request) => it.diffConfig(request)),
+  configure: served((it, request) => it.configure(request)),
+  invoke: served((it, request) => it.invoke(request)),
+  check: served((it, request) => it.resources.check(request)),
+  diff: served((it, request) => it.resources.diff(request)),
+  create: served((it, request) => it.resources.create(request)),
+  read: served((it, request) => it.resources.read(request)),
+  update: served((it, request) => it.resources.update(request)),
+  delete: served((it, request) => it.resources.delete(request)),
+  cancel: unary(async () => (await loading)?.cancel() ?? new Empty()),
+};
+
+async function leave(server: Server): Promise<void> {
+  setTimeout(() => process.exit(0), EXIT_GRACE_MS);
+  await (await loading)?.close().catch(() => undefined);
+  server.tryShutdown(() => process.exit(0));
+  // The CLI may keep its connection open; the replies need only a moment to go out.
+  setTimeout(() => process.exit(0), 50);
+}
+
+function main(): void {
+  const cliAddress = process.argv.slice(2).findLast((argument) => /^[\w.]+:\d+$/.test(argument));
+  if (cliAddress) log = (...line) => (log = logTo(cliAddress))(...line);
+
+  const server = new Server({ "grpc.max_receive_message_length": MAX_MESSAGE_BYTES });
+  server.addService(ResourceProviderService, handlers as IResourceProviderServer);
+  server.bindAsync("127.0.0.1:0", ServerCredentials.createInsecure(), (error, port) => {
+    if (error) throw error;
+    process.stdout.write(`${port}\n`);
+  });
+
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => void leave(server));
+  const parent = process.ppid;
+  setInterval(() => process.ppid !== parent && void leave(server), 1000).unref();
+}
+
+main();

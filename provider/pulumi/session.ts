@@ -1,0 +1,85 @@
+import { connect, type Connection } from "../api";
+import type { Configuration } from "../lifecycle/configuration";
+import { messageOf } from "../lifecycle/errors";
+import type { Operation } from "../lifecycle/operations";
+import { Run } from "../lifecycle/run";
+import type { Level, Log } from "./host";
+import type { Secrets } from "./secrets";
+import { parseUrn } from "./tokens";
+
+export interface Call {
+  urn: string;
+  secrets: Secrets;
+  timeoutMs: number;
+}
+
+function shellWord(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** One configured provider: its connection, and the calls that are under way. */
+export class Session {
+  private readonly run = new Run();
+  private readonly cancellation = new AbortController();
+  private readonly calls = new Set<Promise<unknown>>();
+  private connection: Connection | undefined;
+
+  constructor(
+    readonly configuration: Configuration,
+    private readonly log: Log,
+    private readonly env: NodeJS.ProcessEnv,
+  ) {}
+
+  /** Runs `work` with no operation while the configuration is unknown. No secret gets into its logs or its error. */
+  async perform<Result>(call: Call, work: (operation: Operation | undefined) => Promise<Result>): Promise<Result> {
+    let logged = Promise.resolve();
+    const say =
+      (level: Level) =>
+      (message: string): void => {
+        logged = logged.then(() => this.log(level, call.urn, call.secrets.hide(message)));
+      };
+    const result = work(this.operation(call, say));
+    this.calls.add(result);
+    try {
+      return await result;
+    } catch (error) {
+      if (error instanceof Error)
+        Object.defineProperty(error, "message", { value: call.secrets.hide(messageOf(error)) });
+      throw error;
+    } finally {
+      this.calls.delete(result);
+      await logged;
+    }
+  }
+
+  cancel(): void {
+    this.cancellation.abort();
+  }
+
+  async close(): Promise<void> {
+    this.cancel();
+    await Promise.allSettled(this.calls);
+    await this.connection?.close();
+  }
+
+  private operation({ urn, timeoutMs }: Call, say: (level: Level) => (message: string) => void): Operation | undefined {
+    const settings = this.configuration.connection;
+    if (!settings) return undefined;
+    const connection = (this.connection ??= connect(settings, this.env));
+    const onDebug = this.env.OVIRT_DEBUG ? say("debug") : undefined;
+    const { token, name } = parseUrn(urn);
+    return {
+      engine: connection.operation({
+        signal: this.cancellation.signal,
+        timeoutMs,
+        onStatus: say("status"),
+        onWarning: say("warning"),
+        onDebug,
+      }),
+      run: this.run,
+      warn: say("warning"),
+      inform: say("info"),
+      importCommand: (id) => ["pulumi", "import", token, name, id].map(shellWord).join(" "),
+    };
+  }
+}

@@ -1,0 +1,4 @@
+import type { Resource } from "../../lifecycle";
+import { tag } from "./tag";
+
+export const computeResources: Resource[] = [tag];

@@ -1,0 +1,3 @@
+import type { Resource } from "../../lifecycle";
+
+export const infrastructureResources: Resource[] = [];

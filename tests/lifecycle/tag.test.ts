@@ -1,0 +1,4 @@
+import { cases } from "./cases/tag";
+import { runLifecycle } from "./run";
+
+runLifecycle(cases);
