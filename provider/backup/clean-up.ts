@@ -1,11 +1,11 @@
 import type { Backup } from "../../model";
 import type { Engine } from "../api/engine";
 import { messageOf } from "../api/transfer/failure";
-import { cancelTransfer } from "../api/transfer/transfer";
 import { thaw } from "./consistency";
 import type { Journal } from "./journal";
 import type { VmFolder } from "./repository/vm-folder";
 import { detachFromProxy } from "./strategies/disk-attachment";
+import { cancelDownload } from "./strategies/download";
 import { removeSnapshotsOf } from "./strategies/snapshot";
 
 /**
@@ -14,10 +14,10 @@ import { removeSnapshotsOf } from "./strategies/snapshot";
  */
 export async function cleanUp(engine: Engine, folder: VmFolder, journal: Journal): Promise<void> {
   const { vmId } = folder;
-  const { backupId, frozen, transferId, attached } = journal.entries;
+  const { backupId, frozen, transfer, attached } = journal.entries;
   const failures: unknown[] = [];
   if (frozen) await thaw(engine, vmId).catch((error: unknown) => failures.push(error));
-  if (transferId) await cancelTransfer(engine, transferId);
+  if (transfer) await cancelDownload(engine, transfer);
   if (attached) await detachFromProxy(engine, attached);
 
   if (await engine.find("Vm", `vms/${vmId}`)) {

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Engine } from "../api/engine";
 import { messageOf } from "../api/transfer/failure";
-import { CLEAN_UP_MS } from "../api/transfer/transfer";
+import { CLEAN_UP_MS, uninterrupted } from "../api/transfer/transfer";
 import type { Manifest } from "./repository/manifest";
 import { DEFAULT_FREEZE_SECONDS } from "./settings";
 import type { Run } from "./strategies/strategy";
@@ -85,9 +85,8 @@ async function frozen<Result>(run: Run, fixPoint: () => Promise<Result>): Promis
 
 /** Gives the reason if the guest was not frozen. */
 async function freeze({ engine, subject, journal }: Run): Promise<string | undefined> {
+  const steady = uninterrupted(engine);
   await journal.note({ frozen: true });
-  // Not cancellable: a thaw that overtook a freeze still on its way would leave the guest frozen.
-  const steady = engine.detached(CLEAN_UP_MS);
   try {
     await steady.act(
       `vms/${subject.id}/freezefilesystems`,

@@ -10,7 +10,8 @@ const entriesSchema = z.object({
   frozen: z.boolean().optional(),
   engineBackupId: uuid.optional(),
   checkpointId: uuid.optional(),
-  transferId: uuid.optional(),
+  /** The id is noted as soon as the engine has given it. */
+  transfer: z.object({ diskId: uuid, id: uuid.optional() }).optional(),
   attached: z.object({ proxyVmId: uuid, diskId: uuid }).optional(),
 });
 

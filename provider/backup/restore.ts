@@ -6,7 +6,7 @@ import { messageOf } from "../api/transfer/failure";
 import { fileBytes } from "../api/transfer/image";
 import { Qcow2Image } from "../api/transfer/qcow2-image";
 import { measureAsQcow2 } from "../api/transfer/source";
-import { CLEAN_UP_MS } from "../api/transfer/transfer";
+import { CLEAN_UP_MS, uninterrupted } from "../api/transfer/transfer";
 import { atLeast } from "../api/versions";
 import { discardDisk, uploadImage } from "../api/transfer/upload";
 import type { DiskEntry } from "./repository/manifest";
@@ -47,9 +47,7 @@ export async function restoreBackup(engine: Engine, backup: StoredBackup, target
         await uploadImage(engine, id, { name: `backup ${manifest.id}`, image });
       });
     }
-    engine.signal.throwIfAborted();
-    // Not cancellable, so that the id of the VM is always learnt.
-    vmId = await addVm(engine.detached(CLEAN_UP_MS), ovf, target);
+    vmId = await addVm(uninterrupted(engine), ovf, target);
     for (const { entry, id } of disks) await attach(engine, vmId, id, entry);
     return vmId;
   } catch (error) {
@@ -67,7 +65,11 @@ export async function findVmNamed(
   return (await engine.named("Vm", "vms", target.name)).find((vm) => vm.cluster?.id === target.clusterId);
 }
 
-export async function dataDomainFor(engine: Engine, { dataCenterId, storageDomainId }: RestoreTarget, formerId?: string): Promise<StorageDomain> {
+export async function dataDomainFor(
+  engine: Engine,
+  { dataCenterId, storageDomainId }: RestoreTarget,
+  formerId?: string,
+): Promise<StorageDomain> {
   const domains = await engine.list("StorageDomain", `datacenters/${dataCenterId}/storagedomains`);
   const usable = domains.filter(({ type, status, backup }) => type === "data" && status === "active" && !backup);
   const found = storageDomainId
@@ -118,9 +120,10 @@ async function layoutOf(engine: Engine, entry: DiskEntry, image: Qcow2Image, dom
 
 async function addDisk(engine: Engine, disk: Disk): Promise<void> {
   const doing = `creating disk ${disk.alias}`;
-  const lookUp = (): Promise<Disk | undefined> => engine.find("Disk", `disks/${disk.id}`);
-  const after = await engine.add("Disk", "disks", disk, { doing, lookUp });
-  await engine.waitFor(async () => (await lookUp())?.status !== "locked", { doing, after });
+  const find = (from: Engine): Promise<Disk | undefined> => from.find("Disk", `disks/${disk.id}`);
+  const opener = uninterrupted(engine);
+  const after = await opener.add("Disk", "disks", disk, { doing, lookUp: () => find(opener) });
+  await engine.waitFor(async () => (await find(engine))?.status !== "locked", { doing, after });
 }
 
 async function addVm(engine: Engine, ovf: string, target: RestoreTarget): Promise<string> {

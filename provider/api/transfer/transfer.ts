@@ -6,8 +6,9 @@ import { ImageioClient } from "./imageio";
 
 /** How long cleaning up may take once the operation itself was cancelled or ran out of time. */
 export const CLEAN_UP_MS = 15 * 60_000;
+const OPENING_MS = 5 * 60_000;
 /** The engine cancels a transfer this long after its client died. */
-const INACTIVITY_SECONDS = 120;
+const INACTIVITY_SECONDS = 125;
 const STARTING: readonly (ImageTransferPhase | undefined)[] = ["initializing", "resuming", "unknown", undefined];
 
 export interface TransferRequest {
@@ -18,6 +19,12 @@ export interface TransferRequest {
   doing: string;
   /** Told the transfer's id before any data moves. */
   onOpen?: (id: string) => Promise<void>;
+}
+
+/** For a request that opens something. Were it cancelled on its way, the clean-up could overtake it and find nothing. */
+export function uninterrupted(engine: Engine): Engine {
+  engine.signal.throwIfAborted();
+  return engine.detached(OPENING_MS);
 }
 
 /** Opens an image transfer, lets `use` move the data, and ends the transfer whatever happens. */
@@ -56,6 +63,11 @@ export async function openTransfersOf(engine: Engine, diskId: string): Promise<I
   return transfers.filter((transfer) => (transfer.image ?? transfer.disk)?.id === diskId && !hasEnded(transfer));
 }
 
+/** The engine does not tell who opened a transfer, but other clients ask for other time limits. */
+export function looksLikeOurDownload({ direction, inactivity_timeout }: ImageTransfer): boolean {
+  return direction === "download" && inactivity_timeout === INACTIVITY_SECONDS;
+}
+
 function pathOf(id: string): string {
   return `imagetransfers/${id}`;
 }
@@ -74,22 +86,14 @@ async function openTransfer(engine: Engine, request: TransferRequest): Promise<{
   if (atLeast(version, "4.4.7")) body.timeout_policy = "cancel";
 
   const earlier = new Set((await openTransfersOf(engine, diskId)).map((transfer) => transfer.id));
-  const lookUp = async (from: Engine): Promise<ImageTransfer | undefined> =>
-    (await openTransfersOf(from, diskId)).find(
-      (transfer) => !earlier.has(transfer.id) && transfer.direction === body.direction,
+  const opener = uninterrupted(engine);
+  const lookUp = async (): Promise<ImageTransfer | undefined> =>
+    (await openTransfersOf(opener, diskId)).find(
+      ({ id, direction }) => !earlier.has(id) && direction === body.direction,
     );
-  try {
-    const accepted = await engine.add("ImageTransfer", "imagetransfers", body, { doing, lookUp: () => lookUp(engine) });
-    if (!accepted.body.id) throw new Error(`The engine gave no transfer id while ${doing}.`);
-    return { id: accepted.body.id, accepted };
-  } catch (error) {
-    if (engine.signal.aborted) {
-      const cleaner = engine.detached(CLEAN_UP_MS);
-      const opened = await lookUp(cleaner).catch(() => undefined);
-      if (opened?.id) await cancelTransfer(cleaner, opened.id);
-    }
-    throw error;
-  }
+  const accepted = await opener.add("ImageTransfer", "imagetransfers", body, { doing, lookUp });
+  if (!accepted.body.id) throw new Error(`The engine gave no transfer id while ${doing}.`);
+  return { id: accepted.body.id, accepted };
 }
 
 function untilTransferring(engine: Engine, id: string, after: Accepted, doing: string): Promise<ImageTransfer> {

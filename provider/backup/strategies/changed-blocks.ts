@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import type { Backup } from "../../../model";
 import { messageOf } from "../../api/transfer/failure";
-import { withTransfer } from "../../api/transfer/transfer";
+import { uninterrupted } from "../../api/transfer/transfer";
+import { download } from "./download";
 import { ChangesUnavailable, type DiskRequest, type DiskResult, type Run, type Strategy } from "./strategy";
 
 /** The engine's backup API: dirty bitmaps tell what changed since the last checkpoint. */
@@ -15,7 +16,7 @@ export const changedBlockTracking: Strategy = async (run) => {
       async readDisk(request) {
         const disks = await run.engine.list("Disk", `vms/${run.subject.id}/backups/${backup.id}/disks`);
         const mode = disks.find(({ id }) => id === request.id)?.backup_mode;
-        return download(run, backup, request, Boolean(fromCheckpointId) && request.inParent && mode === "incremental");
+        return copyDisk(run, backup, request, Boolean(fromCheckpointId) && request.inParent && mode === "incremental");
       },
     };
   };
@@ -35,12 +36,13 @@ async function startBackup({ engine, subject, journal }: Run, fromCheckpointId: 
   const doing = `starting the backup of VM ${subject.name}`;
   const id = randomUUID();
   await journal.note({ engineBackupId: id });
-  const after = await engine
+  const opener = uninterrupted(engine);
+  const after = await opener
     .add(
       "Backup",
       collection,
       { id, from_checkpoint_id: fromCheckpointId, disks: subject.disks.map((disk) => ({ id: disk.id })) },
-      { doing, lookUp: () => engine.find("Backup", `${collection}/${id}`) },
+      { doing, lookUp: () => opener.find("Backup", `${collection}/${id}`) },
     )
     .catch((error: unknown) => {
       const aboutChanges = fromCheckpointId && /checkpoint|incremental|previous VM backup/i.test(messageOf(error));
@@ -60,31 +62,18 @@ async function startBackup({ engine, subject, journal }: Run, fromCheckpointId: 
   });
 }
 
-async function download(
-  { engine, journal }: Run,
-  backup: Backup,
-  disk: DiskRequest,
-  incremental: boolean,
-): Promise<DiskResult> {
+async function copyDisk(run: Run, backup: Backup, disk: DiskRequest, incremental: boolean): Promise<DiskResult> {
   let changesKnown = false;
   try {
-    return await withTransfer(
-      engine,
-      {
-        transfer: { disk: { id: disk.id }, backup: { id: backup.id }, direction: "download", format: "raw" },
-        diskId: disk.id,
-        doing: `downloading disk ${disk.name}`,
-        onOpen: (transferId) => journal.note({ transferId }),
-      },
-      async (client) => {
-        const image = await client.image(incremental ? "dirty" : "zero");
-        changesKnown = true;
-        await disk.copy(image);
-        return { incremental, transferredBytes: client.moved };
-      },
-    );
+    const transfer = { disk: { id: disk.id }, backup: { id: backup.id }, format: "raw" } as const;
+    const transferredBytes = await download(run, disk, transfer, async (client) => {
+      const image = await client.image(incremental ? "dirty" : "zero");
+      changesKnown = true;
+      await disk.copy(image);
+    });
+    return { incremental, transferredBytes };
   } catch (error) {
     // After a host's crash the engine still lists a checkpoint whose bitmap is broken. Only the transfer shows it.
-    throw incremental && !changesKnown && !engine.signal.aborted ? new ChangesUnavailable(messageOf(error)) : error;
+    throw incremental && !changesKnown && !run.engine.signal.aborted ? new ChangesUnavailable(messageOf(error)) : error;
   }
 }

@@ -2,6 +2,7 @@ import { open, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Engine } from "../../api/engine";
 import { fileBytes, rawImage } from "../../api/transfer/image";
+import { uninterrupted } from "../../api/transfer/transfer";
 import { namesIn } from "../repository/files";
 import { uuid } from "../repository/manifest";
 import { diskInSnapshot, takeSnapshot } from "./snapshot";
@@ -66,7 +67,8 @@ async function readAttached(run: Run, proxyVmId: string, snapshotId: string, dis
   const attached = { proxyVmId, diskId: disk.id };
   const collection = `vms/${proxyVmId}/diskattachments`;
   await journal.note({ attached });
-  await engine.add(
+  const opener = uninterrupted(engine);
+  await opener.add(
     "DiskAttachment",
     collection,
     // Read-only, or the proxy's LVM and udev could change what is about to be read.
@@ -79,7 +81,7 @@ async function readAttached(run: Run, proxyVmId: string, snapshotId: string, dis
     },
     {
       doing: `attaching disk ${disk.name} to the proxy VM`,
-      lookUp: () => engine.find("DiskAttachment", `${collection}/${disk.id}`),
+      lookUp: () => opener.find("DiskAttachment", `${collection}/${disk.id}`),
     },
   );
   const path = await engine.waitFor(findDevice, {

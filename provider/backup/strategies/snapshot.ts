@@ -1,5 +1,6 @@
 import type { Disk, Snapshot } from "../../../model";
 import type { Engine } from "../../api/engine";
+import { uninterrupted } from "../../api/transfer/transfer";
 import type { Run } from "./strategy";
 
 /** The description is all that tells our snapshots from other people's. */
@@ -12,16 +13,17 @@ export async function takeSnapshot({ engine, subject, journal }: Run): Promise<s
   const collection = `vms/${subject.id}/snapshots`;
   const doing = `taking a snapshot of VM ${subject.name}`;
   const description = descriptionOf(journal.entries.backupId);
-  const lookUp = async (): Promise<Snapshot | undefined> =>
-    (await engine.list("Snapshot", collection)).find((snapshot) => snapshot.description === description);
-  const after = await engine.add(
+  const find = async (from: Engine): Promise<Snapshot | undefined> =>
+    (await from.list("Snapshot", collection)).find((snapshot) => snapshot.description === description);
+  const opener = uninterrupted(engine);
+  const after = await opener.add(
     "Snapshot",
     collection,
     { description, persist_memorystate: false, disk_attachments: subject.disks.map(({ id }) => ({ disk: { id } })) },
-    { doing, lookUp },
+    { doing, lookUp: () => find(opener) },
   );
   const probe = async (): Promise<string | false | undefined> => {
-    const snapshot = await lookUp();
+    const snapshot = await find(engine);
     if (!snapshot) throw new Error([`The engine failed at ${doing}.`, ...(await engine.explain(after))].join(" "));
     return snapshot.snapshot_status === "ok" && snapshot.id;
   };
