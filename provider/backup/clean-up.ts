@@ -6,7 +6,9 @@ import type { Journal } from "./journal";
 import type { VmFolder } from "./repository/vm-folder";
 import { detachFromProxy } from "./strategies/disk-attachment";
 import { cancelDownload } from "./strategies/download";
-import { removeSnapshotsOf } from "./strategies/snapshot";
+import { removeSnapshots, removeSnapshotsOf } from "./strategies/snapshot";
+
+const ENGINE_SNAPSHOT = "Auto-generated for Backup VM";
 
 /**
  * Closes whatever a run left open, whether it succeeded, failed or was killed, and drops the snapshots and checkpoints
@@ -59,6 +61,9 @@ async function finishEngineBackup(engine: Engine, vmId: string, journal: Journal
     });
   }
   await until([]);
+  // The engine calls a hybrid backup a success even if it failed to merge the snapshot that it took for it.
+  const snapshotId = backup.snapshot?.id ?? journal.entries.engineSnapshotId;
+  await removeSnapshots(engine, vmId, ({ id, description }) => id === snapshotId && description === ENGINE_SNAPSHOT);
   return backup.to_checkpoint_id;
 }
 

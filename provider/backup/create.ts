@@ -5,7 +5,7 @@ import { codeOf, messageOf } from "../api/transfer/failure";
 import { progressOf } from "../api/transfer/progress";
 import { CLEAN_UP_MS } from "../api/transfer/transfer";
 import { cleanUp } from "./clean-up";
-import { quiesced } from "./consistency";
+import { quiesced, thaw } from "./consistency";
 import { Journal } from "./journal";
 import { copyLayer } from "./repository/copy-layer";
 import { FILE_MODE, writeAtomically } from "./repository/files";
@@ -50,6 +50,12 @@ export async function recover(engine: Engine, folder: VmFolder): Promise<void> {
   const journal = await Journal.leftIn(folder);
   if (!journal) return;
   engine.warn(`Cleaning up after the interrupted backup ${journal.entries.backupId}.`);
+  if (journal.entries.frozen) {
+    // A guest with no agent can never be thawed, and that must not keep it from ever being backed up again.
+    await thaw(engine, folder.vmId).catch((error: unknown) => engine.warn(messageOf(error)));
+    engine.signal.throwIfAborted();
+    journal.entries.frozen = false;
+  }
   await cleanUp(engine, folder, journal);
 }
 

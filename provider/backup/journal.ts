@@ -9,6 +9,7 @@ const entriesSchema = z.object({
   backupId: z.string().regex(BACKUP_ID),
   frozen: z.boolean().optional(),
   engineBackupId: uuid.optional(),
+  engineSnapshotId: uuid.optional(),
   checkpointId: uuid.optional(),
   /** The id is noted as soon as the engine has given it. */
   transfer: z.object({ diskId: uuid, id: uuid.optional() }).optional(),

@@ -175,6 +175,12 @@ test("a snapshot that the host fails to merge is removed by the next run", async
   await expectInOrder(vm, first);
 });
 
+test("the engine's own snapshot is removed if the engine failed to", async () => {
+  const vm = await site.subject();
+  site.sim.engine.hostFailures.arm("mergeSnapshot");
+  await expectInOrder(vm, await vm.backUp());
+});
+
 test("two backups of one VM at once take turns", async () => {
   const vm = await site.subject();
   const both = await Promise.all([vm.backUp(), vm.backUp()]);
@@ -228,6 +234,16 @@ describe("consistency", () => {
     await expect(vm.backUp()).rejects.toThrow(/may still be frozen/);
     site.sim.engine.hostFailures.disarm("thaw");
     await expectInOrder(vm, await vm.backUp());
+  });
+
+  test("a guest that can never be thawed is still backed up by the next run", async () => {
+    const vm = await site.subject();
+    setGuest(site.sim.engine, vm.name, { agent: false });
+    const run = command(createArguments(vm, "cbt"));
+    at("freezefilesystems", () => (run.child.kill("SIGKILL"), run));
+    await run;
+    await expectInOrder(vm, await vm.backUp());
+    expect(site.warnings).toContainEqual(expect.stringContaining("may still be frozen"));
   });
 
   test("a slow engine does not keep the guest frozen", async () => {

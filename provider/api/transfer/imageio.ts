@@ -41,7 +41,9 @@ interface Answer {
   text: string;
 }
 
-export class ImageioRefusal extends Error {
+export class ImageioUnreachable extends Error {}
+
+class ImageioRefusal extends Error {
   constructor(
     readonly status: number,
     text: string,
@@ -158,7 +160,7 @@ export class ImageioClient implements Bytes {
         failures.push(`${url.origin}: ${messageOf(error)}`);
       }
     }
-    throw new Error(
+    throw new ImageioUnreachable(
       `Cannot reach the image server on the host, nor through the engine's proxy (${failures.join("; ")}). ` +
         "Open port 54322 of the hosts or port 54323 of the engine to this machine, and trust the engine's own CA.",
     );

@@ -1,4 +1,4 @@
-import { open, readdir, rename } from "node:fs/promises";
+import { open, readdir, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import { codeOf } from "../../api/transfer/failure";
 
@@ -26,6 +26,9 @@ export async function writeAtomically(path: string, content: string): Promise<vo
   try {
     await file.writeFile(content);
     await file.sync();
+  } catch (error) {
+    await rm(`${path}.new`, { force: true });
+    throw error;
   } finally {
     await file.close();
   }

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Backup } from "../../../model";
-import { messageOf } from "../../api/transfer/failure";
+import { codeOf, messageOf } from "../../api/transfer/failure";
+import { ImageioUnreachable } from "../../api/transfer/imageio";
 import { uninterrupted } from "../../api/transfer/transfer";
 import { download } from "./download";
 import { ChangesUnavailable, type DiskRequest, type DiskResult, type Run, type Strategy } from "./strategy";
@@ -10,7 +11,7 @@ export const changedBlockTracking: Strategy = async (run) => {
   const fromCheckpointId = await usableCheckpoint(run);
   return async () => {
     const backup = await startBackup(run, fromCheckpointId);
-    await run.journal.note({ checkpointId: backup.to_checkpoint_id });
+    await run.journal.note({ checkpointId: backup.to_checkpoint_id, engineSnapshotId: backup.snapshot?.id });
     return {
       leaves: { checkpointId: backup.to_checkpoint_id },
       async readDisk(request) {
@@ -74,6 +75,8 @@ async function copyDisk(run: Run, backup: Backup, disk: DiskRequest, incremental
     return { incremental, transferredBytes };
   } catch (error) {
     // After a host's crash the engine still lists a checkpoint whose bitmap is broken. Only the transfer shows it.
-    throw incremental && !changesKnown && !run.engine.signal.aborted ? new ChangesUnavailable(messageOf(error)) : error;
+    const isOurTrouble =
+      run.engine.signal.aborted || error instanceof ImageioUnreachable || codeOf(error) !== undefined;
+    throw incremental && !changesKnown && !isOurTrouble ? new ChangesUnavailable(messageOf(error)) : error;
   }
 }

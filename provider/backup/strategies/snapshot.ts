@@ -40,11 +40,18 @@ export async function diskInSnapshot(
   return disks.find(({ id }) => id === diskId);
 }
 
-export async function removeSnapshotsOf(engine: Engine, vmId: string, backupIds: readonly string[]): Promise<void> {
-  const collection = `vms/${vmId}/snapshots`;
+export function removeSnapshotsOf(engine: Engine, vmId: string, backupIds: readonly string[]): Promise<void> {
   const descriptions = new Set<string | undefined>(backupIds.map(descriptionOf));
-  const ours = async (): Promise<Snapshot[]> =>
-    (await engine.list("Snapshot", collection)).filter(({ description }) => descriptions.has(description));
+  return removeSnapshots(engine, vmId, ({ description }) => descriptions.has(description));
+}
+
+export async function removeSnapshots(
+  engine: Engine,
+  vmId: string,
+  isOurs: (snapshot: Snapshot) => boolean,
+): Promise<void> {
+  const collection = `vms/${vmId}/snapshots`;
+  const ours = async (): Promise<Snapshot[]> => (await engine.list("Snapshot", collection)).filter(isOurs);
   const doing = "removing the backup's snapshot";
   const unlocked = async (): Promise<Snapshot[] | false> => {
     const snapshots = await ours();
