@@ -31,6 +31,9 @@ interface Call {
   body?: Document;
 }
 
+/** The reply to an add holds the new object's id, which must reach the state even after Ctrl-C. */
+const ADD_GRACE_MS = 20_000;
+
 /** The API's calls, one for one, for one operation. A write takes a ready `document` where v4 has no words for it. */
 export class Rest implements Api {
   constructor(
@@ -167,8 +170,9 @@ export class Rest implements Api {
     return persist(this.session, this.scope, {
       doing,
       recover,
-      attempt: async (correlationId) => {
-        const document = readReply(await this.send({ ...call, query }, correlationId), retryOn);
+      graceMs: call.method === "POST" && type !== "Action" ? ADD_GRACE_MS : undefined,
+      attempt: async (correlationId, scope) => {
+        const document = readReply(await this.send({ ...call, query }, correlationId, scope), retryOn);
         return { correlationId, body: this.dialect.decode(type, document ?? element("empty")) };
       },
     });
@@ -192,12 +196,16 @@ export class Rest implements Api {
     }
   }
 
-  private async send({ method, path, query = {}, body: document }: Call, correlationId: string): Promise<HttpReply> {
+  private async send(
+    { method, path, query = {}, body: document }: Call,
+    correlationId: string,
+    scope = this.scope,
+  ): Promise<HttpReply> {
     const body = typeof document === "function" ? await document() : document;
     if (body) this.session.secrets.addFrom(body);
     const { target, headers: own } = this.dialect.address(path, query);
     const headers = { ...own, "Correlation-Id": correlationId, ...(body && { "Content-Type": "application/xml" }) };
-    return this.session.send({ method, target, headers, body: body && writeXml(body) }, this.scope);
+    return this.session.send({ method, target, headers, body: body && writeXml(body) }, scope);
   }
 }
 

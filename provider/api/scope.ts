@@ -54,6 +54,20 @@ export class Scope {
     return new Scope({ ...this.options, signal: undefined, timeoutMs }, this.closing);
   }
 
+  /** Runs work that may go on for `graceMs` after this operation has stopped. */
+  async withGrace<Result>(graceMs: number, work: (scope: Scope) => Promise<Result>): Promise<Result> {
+    const over = new AbortController();
+    let timer: NodeJS.Timeout | undefined;
+    const countDown = (): void => void (timer = setTimeout(() => over.abort(), graceMs));
+    this.signal.addEventListener("abort", countDown, { once: true });
+    try {
+      return await work(new Scope({ ...this.options, signal: over.signal, timeoutMs: undefined }, this.closing));
+    } finally {
+      clearTimeout(timer);
+      this.signal.removeEventListener("abort", countDown);
+    }
+  }
+
   debug(message: string): void {
     this.options.onDebug?.(message);
   }

@@ -260,6 +260,16 @@ test.each<[string, Answer]>([
   expect(mock.to("x/do")).toHaveLength(1);
 });
 
+test("an add that is under way when cancelled still gives its id, and none is sent afterwards", async () => {
+  const cancel = new AbortController();
+  const mock = await mockEngine(({ path }) => (path === "tags" ? (cancel.abort(), '<tag id="new"/>') : undefined));
+  const engine = mock.open().operation({ signal: cancel.signal });
+  const add = () => engine.add("Tag", "tags", {}, { doing, lookUp: async () => undefined });
+  expect((await add()).body.id).toBe("new");
+  await expect(add()).rejects.toThrow(Cancelled);
+  expect(mock.to("tags")).toHaveLength(1);
+});
+
 test("no more requests run at once than the setting allows", async () => {
   let running = 0;
   let most = 0;

@@ -20,14 +20,16 @@ export const UNDER_WAY = Symbol("under way");
 export interface Task<Result> {
   doing: string;
   /** One attempt. Each has a correlation id of its own, because a refused attempt leaves a failed job behind. */
-  attempt: (correlationId: string) => Promise<Result>;
+  attempt: (correlationId: string, scope: Scope) => Promise<Result>;
+  /** How long an attempt that is under way may go on after the operation is cancelled or times out. */
+  graceMs?: number;
   /** Finds the outcome of an attempt whose reply was lost. Without it, the request is simply sent again. */
   recover?: (correlationId: string) => Promise<Result | typeof UNDER_WAY | undefined>;
 }
 
 /** The one retry path. */
 export async function persist<Result>(session: Session, scope: Scope, task: Task<Result>): Promise<Result> {
-  const { doing, attempt, recover } = task;
+  const { doing, attempt, recover, graceMs } = task;
   const started = performance.now();
   let outageStarted: number | undefined;
   let lostId: string | undefined;
@@ -37,7 +39,8 @@ export async function persist<Result>(session: Session, scope: Scope, task: Task
     const sent = performance.now();
     let failure: Failure;
     try {
-      return await scope.join(attempt(correlationId), doing);
+      const run = (within: Scope): Promise<Result> => within.join(attempt(correlationId, within), doing);
+      return await (graceMs ? scope.withGrace(graceMs, run) : run(scope));
     } catch (error) {
       scope.throwIfStopped(doing);
       if (!(error instanceof Failure)) throw error;
