@@ -89,8 +89,9 @@ class Builder {
       this.removals.push({ path: at, property, identity: entry.identity });
     }
     const entries = after.map((entry) => {
-      if (shape.item.form !== "block" || !isValues(entry.value)) return entry;
       const existing = entryLike(entry, actual)?.value;
+      if (this.isIgnored([...path, entry.step])) return { ...entry, value: existing ?? entry.value };
+      if (shape.item.form !== "block" || !isValues(entry.value)) return entry;
       const inner = { after: entry.value, before: existing && entryLike(entry, before)?.value, actual: existing };
       return { ...entry, value: this.block(shape.item, inner, [...path, entry.step], existing === undefined) };
     });

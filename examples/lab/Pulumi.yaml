@@ -1,0 +1,3 @@
+name: lab
+description: From an empty engine to a running VM
+runtime: nodejs

@@ -1,0 +1,77 @@
+/** The whole story on the simulator, with Pulumi's own output: preview, up, drift, repair, destroy. */
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { startSimulator, type Simulator } from "../simulator";
+import { bundleCommands } from "./bundle";
+import { localStack } from "./local-stack";
+import { ensurePulumi } from "./toolchain";
+
+const shown = {
+  color: process.stdout.isTTY ? ("always" as const) : ("never" as const),
+  suppressProgress: true,
+  onOutput: (text: string): void => void process.stdout.write(text),
+};
+
+function heading(title: string): void {
+  console.log(`\n━━ ${title} ━━\n`);
+}
+
+/** Does what a colleague would do in the portal. */
+async function editByHand({ front, username, password }: Simulator): Promise<void> {
+  const headers = { authorization: `Basic ${btoa(`${username}:${password}`)}`, "content-type": "application/xml" };
+  async function call(method: string, path: string, body = ""): Promise<string> {
+    const reply = await front({ method, path: `/ovirt-engine/api/${path}`, headers, body });
+    if (reply.status !== 200) throw new Error(`${method} ${path} answered ${reply.status}: ${reply.body}`);
+    return reply.body;
+  }
+  const vm = /<vm [^>]*id="([^"]+)"/.exec(await call("GET", "vms?search=name%3Ddb"))?.[1];
+  await call("PUT", `vms/${vm}`, "<vm><cpu><topology><sockets>6</sockets></topology></cpu></vm>");
+  console.log("VM db now has 6 CPU sockets; the program says 4.");
+}
+
+async function tellTheStory(simulator: Simulator, folder: string): Promise<void> {
+  const { url, username, password, caFile } = simulator;
+  const stack = await localStack({
+    folder,
+    project: "lab",
+    env: { OVIRT_URL: url, OVIRT_USERNAME: username, OVIRT_PASSWORD: password, OVIRT_CAFILE: caFile },
+    program: async () => {
+      // Pulumi runs the program once for each command.
+      const entry = require.resolve("../examples/lab");
+      delete require.cache[entry];
+      module.require(entry);
+    },
+  });
+  await stack.setConfig("rootPassword", { value: "a simulated host takes any password", secret: true });
+
+  heading("pulumi preview: examples/lab on a new, simulated engine");
+  await stack.preview(shown);
+  heading("pulumi up");
+  await stack.up(shown);
+  heading("Someone edits the VM behind Pulumi's back");
+  await editByHand(simulator);
+  heading("pulumi refresh finds the drift");
+  await stack.refresh(shown);
+  heading("pulumi up repairs it");
+  await stack.up({ ...shown, diff: true });
+  heading("pulumi refresh --expect-no-changes");
+  await stack.refresh({ ...shown, expectNoChanges: true });
+  heading("pulumi destroy");
+  await stack.destroy(shown);
+}
+
+async function main(): Promise<void> {
+  await ensurePulumi();
+  await bundleCommands();
+  const folder = mkdtempSync(join(tmpdir(), "pulumi-ovirt-demo-"));
+  const simulator = await startSimulator({ fresh: true });
+  try {
+    await tellTheStory(simulator, folder);
+  } finally {
+    await simulator.close();
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+void main();
