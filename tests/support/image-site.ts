@@ -2,7 +2,7 @@ import { connect, type OperationOptions } from "../../provider/api";
 import type { SimulatorOptions } from "../../simulator";
 import { MiB } from "./images";
 import { RealStorage } from "./real-storage";
-import { startTestSimulator } from "./simulator";
+import { type Rest, startTestSimulator } from "./simulator";
 
 export type ImageSite = Awaited<ReturnType<typeof startImageSite>>;
 
@@ -25,14 +25,23 @@ export async function startClientSite(options: SimulatorOptions = {}) {
   const sim = await startTestSimulator(options);
   const connection = connect({}, sim.env);
   const warnings: string[] = [];
-  const { rest } = sim;
-  const unlocked = (id: string) => rest.waitFor(`/disks/${id}`, (disk) => disk.status === "ok");
   return {
     sim,
-    rest,
+    rest: sim.rest,
     warnings,
     engine: (more: OperationOptions = {}) =>
       connection.operation({ onWarning: (text) => warnings.push(text), ...more }),
+    ...fixturesOn(sim.rest),
+    async close() {
+      await connection.close();
+      await sim.close();
+    },
+  };
+}
+
+export function fixturesOn(rest: Rest) {
+  const unlocked = (id: string) => rest.waitFor(`/disks/${id}`, (disk) => disk.status === "ok");
+  return {
     async addDisk(shape: DiskShape = {}): Promise<string> {
       return (await unlocked((await rest.post("/disks", diskXml(shape))).id)).id;
     },
@@ -60,17 +69,33 @@ export async function startClientSite(options: SimulatorOptions = {}) {
         diskIds: (await rest.list(`/vms/${id}/diskattachments`)).map(({ id }) => id as string),
       };
     },
+    /** An active NFS domain. */
+    async addDomain(name: string, type: "data" | "export"): Promise<string> {
+      const storage = `<storage><type>nfs</type><address>storage.example.com</address><path>/exports/${name}</path></storage>`;
+      const { id } = await rest.post(
+        "/storagedomains",
+        `<storage_domain><name>${name}</name><type>${type}</type><host><name>host1</name></host>${storage}</storage_domain>`,
+      );
+      const attached = `/datacenters/${(await rest.find("/datacenters", "Default")).id}/storagedomains`;
+      await rest.post(attached, `<storage_domain id="${id}"/>`);
+      return (await rest.waitFor(`${attached}/${id}`, ({ status }) => status === "active")).id;
+    },
+    /** A host that is up. */
+    async addHost(name: string, cluster = "Default"): Promise<string> {
+      const login = `<address>${name}.example.com</address><root_password>unused</root_password>`;
+      const { id } = await rest.post(
+        "/hosts",
+        `<host><name>${name}</name>${login}<cluster><name>${cluster}</name></cluster></host>`,
+      );
+      return (await rest.waitFor(`/hosts/${id}`, ({ status }) => status === "up")).id;
+    },
     async openTransfers() {
       return (await rest.list("/imagetransfers")).filter(({ phase }) => !/^finished_(success|failure)$/.test(phase));
-    },
-    async close() {
-      await connection.close();
-      await sim.close();
     },
   };
 }
 
-/** The same, with the disks' data in real files behind the real image daemon. */
+/** A client site with the disks' data in real files behind the real image daemon. */
 export async function startImageSite(options: SimulatorOptions = {}) {
   const site = await startClientSite(options);
   const storage = await RealStorage.behind(site.sim).catch((error) => site.close().then(() => Promise.reject(error)));

@@ -1,0 +1,50 @@
+import { z } from "zod";
+import { STRATEGY_NAMES } from "../../backup/repository/manifest";
+import { choice, integer, propertiesOf, text } from "../../lifecycle";
+
+const { optional } = propertiesOf();
+
+export function folderPath(): z.ZodType<string> {
+  return text({ pattern: /^(?![a-zA-Z][\w+]+:\/\/)\s*\S/, accepts: "the path of a local or mounted folder" });
+}
+
+export function absolutePath(): z.ZodType<string> {
+  return text({ pattern: /^\/.*$/, accepts: "an absolute path" });
+}
+
+export const REPOSITORY = "The folder of backups, on the machine that runs Pulumi.";
+
+/** How a backup is taken: what `Backup` and a VM's final backup share. None of it is on the engine. */
+export const methodProperties = {
+  strategy: optional(choice(STRATEGY_NAMES), {
+    description: "How the data is read. The default is `cbt` where that works, and else `image_transfer`.",
+    writeOnly: true,
+  }),
+  proxy: optional(
+    z.object({
+      vm: optional(text(), { description: "The name or id of the VM that Pulumi runs in. By default it is detected." }),
+      deviceFolder: optional(absolutePath(), {
+        description: "Where attached disks appear. The default is `/dev/disk/by-id`.",
+      }),
+    }),
+    { description: "Settings of the `disk_attachment` strategy.", writeOnly: true },
+  ),
+  ssh: optional(
+    z.object({
+      user: optional(text(), { description: "The account on the hosts. The default is `root`." }),
+      port: optional(integer({ min: 1, max: 65535 }), {
+        description: "The default is the host's port as the engine has it.",
+      }),
+      identityFile: optional(text(), {
+        description: "A private key's file. By default `ssh` chooses, from its agent too.",
+      }),
+      knownHostsFile: optional(text(), {
+        description: "A file with the hosts' keys. By default a host must show the key that the engine has on record.",
+      }),
+      storageRoot: optional(absolutePath(), {
+        description: "Where hosts link their storage. The default is `/rhev/data-center`.",
+      }),
+    }),
+    { description: "Settings of the `ssh` strategy.", writeOnly: true },
+  ),
+};

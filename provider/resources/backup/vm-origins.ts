@@ -1,0 +1,124 @@
+/** What a `Vm` can be made from besides a template: a backup, or an export. */
+import { z } from "zod";
+import type { Vm } from "../../../model";
+import { importFromDomain, importFromOva } from "../../backup/export";
+import { Repository } from "../../backup/repository/repository";
+import { dataDomainFor, restoreBackup } from "../../backup/restore";
+import {
+  type Context,
+  type CreateStep,
+  kinds,
+  listed,
+  messageOf,
+  type PlanStep,
+  propertiesOf,
+  PropertyError,
+  reference,
+  text,
+  type ValidateStep,
+  type ValuesOf,
+} from "../../lifecycle";
+import { absolutePath, folderPath, REPOSITORY } from "./properties";
+
+const { required, optional } = propertiesOf();
+const madeFrom = { change: "replace", writeOnly: true } as const;
+
+export const originProperties = {
+  fromBackup: optional(
+    z.object({
+      repository: required(folderPath(), { description: REPOSITORY }),
+      backup: optional(text(), { description: "The id of a `Backup`, or one that `pulumi-ovirt backup list` shows." }),
+      vm: optional(text(), {
+        description:
+          "The name or id of the VM that was backed up. Without `backup`, its newest backup at the time of creation is taken.",
+      }),
+      storageDomain: optional(reference(kinds.storageDomain), {
+        description: "Where the disks go. The default is each disk's old domain, or else the data center's only one.",
+      }),
+    }),
+    { description: "Restores a backup, with new ids and MAC addresses.", ...madeFrom },
+  ),
+  fromExport: optional(
+    z.object({
+      exportDomain: optional(reference(kinds.storageDomain), { description: "The export domain that holds the VM." }),
+      vm: optional(text(), { description: "The name or id of the VM on the export domain." }),
+      host: optional(reference(kinds.host), { description: "The host that holds the OVA file." }),
+      ovaPath: optional(absolutePath(), { description: "The OVA file's path on that host." }),
+      storageDomain: optional(reference(kinds.storageDomain), {
+        description: "Where the disks go. The default is the data center's only data domain.",
+      }),
+    }),
+    { description: "Imports a VM, with new ids. Give `exportDomain` and `vm`, or `host` and `ovaPath`.", ...madeFrom },
+  ),
+};
+
+type Origins = ValuesOf<typeof originProperties>;
+
+export function validateOrigin({ declares, isUnknown, problem }: Omit<ValidateStep<Origins>, "known">): void {
+  if (declares("fromBackup") && declares("fromExport")) problem("fromExport", "Give either fromBackup or fromExport.");
+  if (declares("fromBackup.repository") && !declares("fromBackup.backup") && !declares("fromBackup.vm")) {
+    problem("fromBackup", "Give backup, or vm for that VM's newest backup.");
+  }
+  const members = ["exportDomain", "vm", "host", "ovaPath"];
+  const given = members.filter((name) => declares(`fromExport.${name}`)).join();
+  const isWhollyUnknown = members.every((name) => isUnknown(`fromExport.${name}`));
+  if (declares("fromExport") && !isWhollyUnknown && given !== "exportDomain,vm" && given !== "host,ovaPath") {
+    problem("fromExport", "Give exportDomain and vm, or host and ovaPath.");
+  }
+}
+
+/** Shows in a preview which backup a new VM gets, and fails there if there is none. */
+export async function planOrigin(
+  step: Pick<PlanStep<Vm, Origins>, "known" | "isUnknown" | "current" | "preview" | "inform">,
+): Promise<void> {
+  const { repository, backup, vm } = step.known.fromBackup ?? {};
+  if (step.current || !repository || step.isUnknown("fromBackup")) return;
+  try {
+    const { manifest } = await new Repository(repository).choose({ backup, vm });
+    if (step.preview) step.inform(`It is restored from backup ${manifest.id} of VM ${manifest.vm.name}.`);
+  } catch (error) {
+    // The newest backup may be one that this very run is about to take.
+    if (step.preview && !backup) step.inform(messageOf(error));
+    else throw new PropertyError("fromBackup", messageOf(error));
+  }
+}
+
+/** Makes the VM, powered off, if it has such an origin. False if it has none. */
+export async function createFromOrigin(
+  step: Context & Pick<CreateStep<Vm, Origins & { name?: string; cluster: string }>, "wanted" | "created">,
+): Promise<boolean> {
+  const { engine, directory, wanted, created } = step;
+  const { fromBackup, fromExport, name = "", cluster: clusterId } = wanted;
+  if (!fromBackup && !fromExport) return false;
+  const dataCenterId = await directory.holderOf(kinds.cluster, clusterId, kinds.dataCenter);
+  if (!dataCenterId) throw new PropertyError("cluster", "The cluster is in no data center.");
+  const place = {
+    name,
+    clusterId,
+    dataCenterId,
+    storageDomainId: (fromBackup ?? fromExport)?.storageDomain || undefined,
+  };
+
+  if (fromBackup) {
+    created(await restoreBackup(engine, await new Repository(fromBackup.repository).choose(fromBackup), place));
+    return true;
+  }
+  const { exportDomain, vm = "", host = "", ovaPath = "" } = fromExport ?? {};
+  const { id: storageDomainId = "" } = await dataDomainFor(engine, place);
+  const target = { ...place, storageDomainId, onCreated: created };
+  if (exportDomain) await importFromDomain(engine, exportDomain, await exportedVmId(step, exportDomain, vm), target);
+  else await importFromOva(engine, host, ovaPath, target);
+  return true;
+}
+
+async function exportedVmId({ engine }: Context, domainId: string, nameOrId: string): Promise<string> {
+  const exported = await engine.list("Vm", `storagedomains/${domainId}/vms`);
+  const matches = exported.filter(({ id, name }) => name === nameOrId || id === nameOrId.toLowerCase());
+  if (matches.length === 1 && matches[0]?.id) return matches[0].id;
+  const choices =
+    listed((matches.length > 0 ? matches : exported).map(({ id, name }) => `${name} (${id})`)) || "nothing";
+  throw new PropertyError(
+    "fromExport.vm",
+    `"${nameOrId}" matches ${matches.length} VMs. The export domain holds ${choices}.`,
+  );
+}
