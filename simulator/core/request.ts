@@ -1,6 +1,5 @@
 import { elementOf, listElementOf, type StructName, type Structs } from "../../model";
 import { decode } from "../xml/decode";
-import { objectElement } from "../xml/elements";
 import { xmlOf } from "../xml/json";
 import type { Engine } from "./engine";
 import { type EventEntry, logEvent } from "./events";
@@ -93,7 +92,7 @@ export class Request {
   /** The body. An empty element gives `""`, `{}` or `[]`; an absent one gives undefined. */
   body<Type extends StructName>(type: Type): Structs[Type] {
     const { text, headers } = this.call;
-    const xml = headers["content-type"]?.startsWith("application/json") ? xmlOf(text, objectElement(type)) : text;
+    const xml = headers["content-type"]?.startsWith("application/json") ? xmlOf(text, elementOf(type)) : text;
     const body = decode(type, xml, usageLink(this.engine.origin, type, this.call));
     const id = idOf(body);
     const addressed = this.call.segments.at(-1);

@@ -1,8 +1,10 @@
 import {
   ATTRIBUTES,
+  elementOf,
   ENUMS,
   isEnum,
   isStruct,
+  itemElementOf,
   itemTypeOf,
   membersOf,
   STRUCTS,
@@ -11,7 +13,6 @@ import {
 } from "../../model";
 import { bare, ErrorPage, Fault, malformedId } from "../core/faults";
 import { isUuid, ZERO_ID } from "../core/values";
-import { itemElement, objectElement } from "./elements";
 import { parseXml, type XmlElement, XmlError } from "./parse";
 
 /** The types whose `id` in a request must be a UUID. */
@@ -29,9 +30,8 @@ const LONG = /size|memory|^(guaranteed|max|available|used|committed|transferred|
 export function decode<Type extends StructName>(type: Type, text: string, usageLink: string): Structs[Type] {
   try {
     const root = parseXml(text);
-    if (root.name !== objectElement(type)) {
-      if (!Object.keys(STRUCTS).some((other) => isStruct(other) && objectElement(other) === root.name))
-        throw new XmlError("unknown root");
+    if (root.name !== elementOf(type)) {
+      if (!Object.keys(STRUCTS).some((other) => elementOf(other) === root.name)) throw new XmlError("unknown root");
       throw new ErrorPage(500, "java.lang.ClassCastException");
     }
     return readStruct(type, root);
@@ -70,7 +70,7 @@ function readUuid(id: string): string {
 function readValue(type: string, element: XmlElement): unknown {
   const itemType = itemTypeOf(type);
   if (itemType) {
-    const itemName = itemElement(element.name, itemType);
+    const itemName = itemElementOf(element.name, itemType);
     return element.children.map((item) => {
       if (item.name !== itemName) throw new XmlError(`unknown element ${item.name}`);
       return readValue(itemType, item);

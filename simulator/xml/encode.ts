@@ -1,8 +1,7 @@
-import { isStruct, itemTypeOf, membersOf, type StructName } from "../../model";
+import { elementOf, itemElementOf, listElementOf, isStruct, itemTypeOf, membersOf, type StructName } from "../../model";
 import { API_PATH, hrefOf } from "../core/hrefs";
 import type { Reply } from "../core/replies";
 import { offersOf, type RouteNode, type Router, segmentsOf } from "../core/router";
-import { itemElement, listElement, objectElement } from "./elements";
 
 const whole = new WeakSet<object>();
 
@@ -26,11 +25,11 @@ export function encode(router: Router, { content, links = [] }: Reply): string {
   const writer = new Writer(router);
   let xml: string;
   if (Array.isArray(value)) {
-    const items = value.map((item) => writer.struct(objectElement(type), type, item, "    ", true));
-    xml = element(content.element ?? listElement(type), "", items.join(""), "");
+    const items = value.map((item) => writer.struct(elementOf(type), type, item, "    ", true));
+    xml = element(content.element ?? listElementOf(type), "", items.join(""), "");
   } else {
     const extra = links.map(({ href, rel }) => `    <link href="${escapeXml(href)}" rel="${rel}"/>\n`).join("");
-    xml = writer.struct(content.element ?? objectElement(type), type, value, "", true, extra);
+    xml = writer.struct(content.element ?? elementOf(type), type, value, "", true, extra);
   }
   return `<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n${xml}`;
 }
@@ -59,7 +58,7 @@ class Writer {
   private member(name: string, type: string, value: unknown, indent: string, isWhole: boolean): string {
     const itemType = itemTypeOf(type);
     if (itemType && Array.isArray(value)) {
-      const itemName = itemElement(name, itemType);
+      const itemName = itemElementOf(name, itemType);
       const items = value.map((item) => this.member(itemName, itemType, item, `${indent}    `, false));
       return element(name, "", items.join(""), indent);
     }

@@ -1,9 +1,11 @@
 /** Prints how closely the simulator follows the recorded engine, and the reason for every difference. */
 import { allScenarios } from "./all-scenarios";
 import { measure } from "./figures";
+import { recordingNames } from "./recording";
 
 async function main() {
-  const scenarios = allScenarios();
+  const listed = allScenarios();
+  const scenarios = recordingNames().map((name) => listed.find((scenario) => scenario.name === name) ?? { name });
   const { shares, byReason } = await measure(scenarios);
   console.log(`${scenarios.length} conversations`);
   for (const [kind, { same, of }] of Object.entries(shares)) {
