@@ -127,6 +127,12 @@ export interface Definition<Entity, V> {
   /** The old object must go before its replacement is made. Without this, only when both have one unique name. */
   deleteBeforeReplace?: boolean;
 
+  /**
+   * For a kind in which only some objects have a name of their own, unique in its scope. No name is generated for
+   * the others. The inputs may hold unknown values.
+   */
+  ownsName?(inputs: Values): boolean;
+
   /** Rules across inputs, without the engine. References are still as spelt. */
   validate?(step: ValidateStep<V>): void;
   /** Read-only checks against the engine, in a preview and again before the change. Throws `PropertyError`. */

@@ -1,6 +1,8 @@
 import { createHash, randomBytes } from "node:crypto";
+import type { Resource } from "./definition";
 import type { NameRule } from "./schema/scalars";
 import type { BlockShape } from "./schema/shape";
+import type { Values } from "./values";
 
 const SUFFIX_LENGTH = 7;
 
@@ -13,6 +15,10 @@ export interface NamingRequest {
   /** A name from the stack's own pattern: to be used as it is if `exact`, else made legal. */
   proposed?: { name: string; exact: boolean };
   disabled?: boolean;
+}
+
+export function needsUniqueName(resource: Resource, inputs: Values): boolean {
+  return resource.ownsName?.(inputs) ?? resource.kind?.unique ?? false;
 }
 
 export function nameRuleOf(block: BlockShape): NameRule | undefined {

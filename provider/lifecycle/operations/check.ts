@@ -43,7 +43,7 @@ export async function check(
 ): Promise<Checked> {
   const inputs = withoutMarks(typed);
   const rule = nameRuleOf(resource.shape);
-  const autoNamed = rule !== undefined && inputs.name === undefined;
+  const autoNamed = rule !== undefined && inputs.name === undefined && resource.ownsName?.(inputs) !== false;
   if (autoNamed) inputs.name = earlier.name ?? generateName(rule, naming);
 
   // An imported object keeps its name even where a new one could not have it.

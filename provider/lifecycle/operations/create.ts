@@ -3,6 +3,7 @@ import { compare } from "../changes";
 import type { AddRequest, Context, CreateStep, Resource } from "../definition";
 import { collectionPath, pathOf } from "../kinds";
 import { writeBlock } from "../mapping";
+import { needsUniqueName } from "../naming";
 import { predictOutputs } from "../outputs";
 import { unresolved } from "../references";
 import type { Activity } from "../run";
@@ -85,7 +86,7 @@ function createStep(
     const findAdded = async (): Promise<object | undefined> => {
       if ("id" in sent && typeof sent.id === "string")
         return context.engine.find(kind.type, pathOf(kind, idOf({ id: sent.id })));
-      if (kind.unique) return (await holdersOfName(resource, context, wanted))[0]?.entity;
+      if (needsUniqueName(resource, wanted)) return (await holdersOfName(resource, context, wanted))[0]?.entity;
       throw new Error(
         `The engine's reply was lost while creating ${label}. See whether it exists, and import or remove it.`,
       );

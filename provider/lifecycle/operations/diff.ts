@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { Changes, compare, type Change } from "../changes";
 import type { Context, Resource } from "../definition";
+import { needsUniqueName } from "../naming";
 import { isWithin, type Path } from "../paths";
 import { resolveReferences } from "../references";
 import { inputsOf, isFixed, without } from "../schema/shape";
@@ -81,7 +82,7 @@ export async function diff(
   if (fromProgram && refused.has()) changes = changes.where(({ property }) => property.cost !== "replace");
 
   const replaces = changes.all.some(({ property }) => property.cost === "replace");
-  const keepsName = resource.kind?.unique === true && !marksOf(inputs).autoNamed && !changes.has("name");
+  const keepsName = needsUniqueName(resource, inputs) && !marksOf(inputs).autoNamed && !changes.has("name");
   const deleteBeforeReplace = replaces && (resource.deleteBeforeReplace ?? keepsName);
   if (fromProgram && changes.has()) operation?.run.yieldingNames.add(stored.id);
   if (fromProgram && deleteBeforeReplace && operation) {

@@ -1,6 +1,7 @@
 import type { Context, Resource } from "../definition";
 import { isDenied, NOWHERE, type Located } from "../directory";
 import { PropertyError } from "../errors";
+import { needsUniqueName } from "../naming";
 import { scopeOf } from "../references";
 import type { Values } from "../values";
 import type { Operation } from "./context";
@@ -20,12 +21,13 @@ export async function checkNameIsFree(
   values: Values,
   { preview, ownId }: { preview: boolean; ownId?: string },
 ): Promise<void> {
-  if (!resource.kind?.unique) return;
+  if (!resource.kind || !needsUniqueName(resource, values)) return;
   const holders = await holdersOfName(resource, context, values).catch((error: unknown) =>
     isDenied(error) ? [] : Promise.reject(error),
   );
-  const holder = holders.find(({ id }) => id !== ownId && !(preview && operation.run.yieldingNames.has(id)));
-  if (!holder) return;
+  // Several objects can hold one name together, as the versions of a template do.
+  const [holder] = holders;
+  if (!holder || holders.some(({ id }) => id === ownId || (preview && operation.run.yieldingNames.has(id)))) return;
   const advice = ownId
     ? "Choose another name."
     : `Choose another name, or adopt it with: ${operation.importCommand(holder.id)}`;
