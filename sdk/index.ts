@@ -10,6 +10,16 @@ export type Backup = import("./backup").Backup;
 export const Backup: typeof import("./backup").Backup = null as any;
 utilities.lazyLoad(exports, ["Backup"], () => require("./backup"));
 
+export { DiskArgs } from "./disk";
+export type Disk = import("./disk").Disk;
+export const Disk: typeof import("./disk").Disk = null as any;
+utilities.lazyLoad(exports, ["Disk"], () => require("./disk"));
+
+export { DiskAttachmentArgs } from "./diskAttachment";
+export type DiskAttachment = import("./diskAttachment").DiskAttachment;
+export const DiskAttachment: typeof import("./diskAttachment").DiskAttachment = null as any;
+utilities.lazyLoad(exports, ["DiskAttachment"], () => require("./diskAttachment"));
+
 export { ProviderArgs } from "./provider";
 export type Provider = import("./provider").Provider;
 export const Provider: typeof import("./provider").Provider = null as any;
@@ -41,6 +51,10 @@ const _module = {
         switch (type) {
             case "ovirt:index:Backup":
                 return new Backup(name, <any>undefined, { urn })
+            case "ovirt:index:Disk":
+                return new Disk(name, <any>undefined, { urn })
+            case "ovirt:index:DiskAttachment":
+                return new DiskAttachment(name, <any>undefined, { urn })
             case "ovirt:index:Tag":
                 return new Tag(name, <any>undefined, { urn })
             case "ovirt:index:VmExport":

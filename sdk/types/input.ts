@@ -68,6 +68,40 @@ export interface BackupSshArgs {
 }
 
 /**
+ * Makes the disk a direct LUN. Removing or replacing such a disk leaves the LUN's data as it is.
+ */
+export interface DiskLunArgs {
+    /**
+     * The iSCSI portal. Without it, the LUN is on Fibre Channel. A change replaces the resource.
+     */
+    address?: pulumi.Input<string | undefined>;
+    /**
+     * A host that checks the LUN when the disk is made. Without one, the size reads 0. Accepts the host's name or id.
+     */
+    host?: pulumi.Input<string | undefined>;
+    /**
+     * The LUN's id, as the hosts report it. Accepts a LUN id such as 36001405e1b2c3d4. A change replaces the resource.
+     */
+    id: pulumi.Input<string>;
+    /**
+     * The CHAP password. A change replaces the resource.
+     */
+    password?: pulumi.Input<string | undefined>;
+    /**
+     * The portal's port. Accepts a whole number from 1 to 65535. Default: `3260`. A change replaces the resource.
+     */
+    port?: pulumi.Input<number | undefined>;
+    /**
+     * The iSCSI target's name. A change replaces the resource.
+     */
+    target?: pulumi.Input<string | undefined>;
+    /**
+     * The CHAP user. A change replaces the resource.
+     */
+    username?: pulumi.Input<string | undefined>;
+}
+
+/**
  * Writes an OVA file on a host. The VM may run.
  */
 export interface VmExportOvaArgs {

@@ -68,6 +68,36 @@ export interface BackupSshState {
 }
 
 /**
+ * Makes the disk a direct LUN. Removing or replacing such a disk leaves the LUN's data as it is.
+ */
+export interface DiskLunState {
+    /**
+     * The iSCSI portal. Without it, the LUN is on Fibre Channel.
+     */
+    address?: string;
+    /**
+     * A host that checks the LUN when the disk is made. Without one, the size reads 0. As an output, an id.
+     */
+    host?: string;
+    /**
+     * The LUN's id, as the hosts report it.
+     */
+    id: string;
+    /**
+     * The portal's port.
+     */
+    port?: number;
+    /**
+     * The iSCSI target's name.
+     */
+    target?: string;
+    /**
+     * The CHAP user.
+     */
+    username?: string;
+}
+
+/**
  * Writes an OVA file on a host. The VM may run.
  */
 export interface VmExportOvaState {

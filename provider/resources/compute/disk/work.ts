@@ -17,7 +17,7 @@ export interface DiskWait {
   /** The request that started the work. A disk whose creation failed stays locked, and only its job tells. */
   after?: Accepted;
   /** What must hold besides. A direct LUN has no status, so only this shows that its change was saved. */
-  until?(disk: Disk): boolean;
+  until?(disk: Disk): boolean | Promise<boolean>;
 }
 
 /** Waits until the disk is not locked. */
@@ -30,8 +30,13 @@ export function waitForDisk(engine: Engine, id: string, { until, ...options }: D
       const events = options.after ? await engine.explain(options.after) : [];
       throw new Error([`The engine marks disk ${disk.alias} as illegal: its image is damaged.`, ...events].join("\n"));
     }
-    return disk.status !== "locked" && (until?.(disk) ?? true) && disk;
+    return disk.status !== "locked" && ((await until?.(disk)) ?? true) && disk;
   }, options);
+}
+
+async function throwLoggedFailure(engine: Engine, request: Accepted, doing: string): Promise<void> {
+  const detail = (await engine.explain(request)).filter((event) => /fail/i.test(event)).join("\n");
+  if (detail) throw new EngineError({ kind: "job", doing, detail, correlationId: request.correlationId });
 }
 
 function shows(disk: Disk, sent: Disk): boolean {
@@ -55,10 +60,8 @@ export async function updateDisk(engine: Engine, id: string, body: Disk, vmId?: 
     ? engine.update("DiskAttachment", pathOf(kinds.diskAttachment, `${vmId}/${id}`), { disk: body }, options)
     : engine.update("Disk", pathOf(kinds.disk, id), body, options));
   const saved = await waitForDisk(engine, id, { doing, after, until: (now) => !!now.status || shows(now, body) });
-  // A failed change unlocks the disk too. Its event has the cause.
-  const causes = shows(saved, body) ? [] : await engine.explain(after);
-  if (causes.length > 0)
-    throw new EngineError({ kind: "job", doing, detail: causes.join("\n"), correlationId: after.correlationId });
+  // A failed change unlocks the disk too.
+  if (!shows(saved, body)) await throwLoggedFailure(engine, after, doing);
   return saved;
 }
 
@@ -83,6 +86,10 @@ export async function moveDisk(engine: Engine, id: string, domainId: string, pro
       tookEffect: async () => isThere(await waitForDisk(engine, id, { doing })),
     },
   );
-  // A failed move ends in `ok` too, and a live one unlocks the disk between its phases: only the job tells.
-  return waitForDisk(engine, id, { doing, after, until: isThere });
+  // A failed move ends in `ok` too, and a live one unlocks the disk between its phases.
+  const until = async (now: Disk): Promise<boolean> => {
+    if (!isThere(now)) await throwLoggedFailure(engine, after, doing);
+    return isThere(now);
+  };
+  return waitForDisk(engine, id, { doing, after, until });
 }

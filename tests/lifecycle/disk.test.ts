@@ -1,0 +1,4 @@
+import { cases } from "./cases/disk";
+import { runLifecycle } from "./run";
+
+runLifecycle(cases);
