@@ -133,6 +133,9 @@ export interface Definition<Entity, V> {
    */
   ownsName?(inputs: Values): boolean;
 
+  /** The paths of undeclared inputs that something else decides, so that removing one resets nothing. */
+  dictated?(declared: Some<V>): readonly string[];
+
   /** Rules across inputs, without the engine. References are still as spelt. */
   validate?(step: ValidateStep<V>): void;
   /** Read-only checks against the engine, in a preview and again before the change. Throws `PropertyError`. */

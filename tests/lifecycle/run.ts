@@ -2,7 +2,7 @@
 import { compareVersions } from "../../provider/api";
 import { pathOf } from "../../provider/lifecycle";
 import { isWithin, parsePath, valueAt, type Path } from "../../provider/lifecycle/paths";
-import { allProperties } from "../../provider/lifecycle/schema/shape";
+import { allProperties, isFixed } from "../../provider/lifecycle/schema/shape";
 import { resources } from "../../provider/resources";
 import type { SimulatorOptions } from "../../simulator";
 import { Driver, expectSettled, type Json, type Managed } from "../support/driver";
@@ -86,7 +86,10 @@ class Trial {
       return expectSettled(this.managed, this.inputs);
     }
     expect(plan.op).toBe(outcome ?? "update");
-    expectPaths("preview", plan.paths, Object.keys(set));
+    // Removing what an object was made from is no change.
+    const isChange = (path: string) =>
+      set[path] !== undefined || !isFixed(propertyAt(this.subjectCase.resource, parsePath(path)).property);
+    expectPaths("preview", plan.paths, Object.keys(set).filter(isChange));
 
     await this.managed.up((this.inputs = next));
     expect(this.managed.id === before.id).toBe(outcome !== "replace");

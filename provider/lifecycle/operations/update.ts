@@ -2,7 +2,7 @@ import type { Changes } from "../changes";
 import type { Context, Resource } from "../definition";
 import { PropertyError } from "../errors";
 import { outputsOf, predictOutputs } from "../outputs";
-import type { Path } from "../paths";
+import { parsePath, type Path } from "../paths";
 import { resolveReferences, unresolved } from "../references";
 import type { Activity } from "../run";
 import { isFixed } from "../schema/shape";
@@ -69,7 +69,8 @@ async function goalOf(
     ? {}
     : (await resolveReferences(resource, context, earlier, { remembered, lenient: true })).values;
   // A generated name was never declared, so a rename on the engine stands.
-  const ignored = marksOf(inputs).autoNamed ? [...request.ignored, ["name"]] : request.ignored;
+  const notOurs = [...(marksOf(inputs).autoNamed ? ["name"] : []), ...(resource.dictated?.(values) ?? [])];
+  const ignored = [...request.ignored, ...notOurs.map(parsePath)];
   const before = layeredBlock(resource.shape, unfinished?.declared ?? {}, succeeded);
   return {
     id: stored.id,
