@@ -1,6 +1,6 @@
 /** A host's way from status to status. */
 import type { HostStatus } from "../../../model";
-import { type Engine, type EventEntry, logEvent, type Operation, type Request } from "../../core";
+import { type Engine, type EventEntry, logEvent, newId, type Operation, type Request } from "../../core";
 import { defaultBiosType } from "../clusters/settings";
 import { adoptRunningNetworks, configureManagementNetwork } from "../host-networking/configuration";
 import { hostCpuType, hostFits, vendorOf } from "../levels";
@@ -12,6 +12,7 @@ import { vmsOn } from "./view";
 
 const INSTALL = { name: "installHost", seconds: 120 };
 const REBOOT = { name: "rebootHost", seconds: 60 };
+const LEARN_HARDWARE = { name: "learnHardware", seconds: 0.5 };
 const ACTIVATE = { name: "activateHost", seconds: 3 };
 
 export function about(engine: Engine, { id, name, clusterId }: HostRecord): Partial<EventEntry> {
@@ -40,9 +41,9 @@ function makeNonOperational(engine: Engine, host: HostRecord, detail: string, co
   const subject = about(engine, host);
   const reason: EventEntry = { ...subject, code, description, severity: "warning", user: { name: "SYSTEM" } };
   // The command that sets the status logs the reason, and so does the monitoring that asked for it.
-  logEvent(engine, reason);
+  logEvent(engine, { ...reason, correlation_id: newId().slice(0, 8) });
   logEvent(engine, { ...subject, code: 13, description: `Status of host ${host.name} was set to NonOperational.` });
-  logEvent(engine, reason);
+  logEvent(engine, { ...reason, correlation_id: newId().slice(0, 8) });
 }
 
 function takeCpuFromHost(engine: Engine, cluster: ClusterRecord): void {
@@ -55,7 +56,7 @@ function takeCpuFromHost(engine: Engine, cluster: ClusterRecord): void {
 function learnHardware(engine: Engine, host: HostRecord): void {
   if (host.known !== "nothing") return;
   host.known = "cpu";
-  engine.clock.after({ name: "learnHardware", seconds: 0.5 }, () => (host.known = "hardware"));
+  engine.clock.after(LEARN_HARDWARE, () => (host.known = "hardware"));
   configureManagementNetwork(engine, host);
 }
 
@@ -78,7 +79,7 @@ function judge(engine: Engine, host: HostRecord): void {
     makeNonOperational(engine, host, "network_unreachable", 519, text);
   } else {
     setStatus(host, "up");
-    host.wasUp = true;
+    engine.clock.after(LEARN_HARDWARE, () => (host.wasUp = true));
     if (cluster.settings.fips_mode === "undefined") cluster.settings = { ...cluster.settings, fips_mode: "disabled" };
     logEvent(engine, { ...about(engine, host), code: 13, description: `Status of host ${host.name} was set to Up.` });
   }

@@ -81,7 +81,11 @@ function withId<Item extends { id?: string }>(items: Item[], id: string): Item {
 }
 
 function serve(router: Router, path: string, readings: Reading[], owner: (request: Request) => Statistic): void {
-  const all = (request: Request): Statistic[] => readings.map((one) => ({ ...statistic(one), ...owner(request) }));
+  const all = (request: Request): Statistic[] => {
+    const link = owner(request);
+    // The engine leaves the owner out of the huge page counts.
+    return readings.map((one) => ({ ...statistic(one), ...(one[0].startsWith("hugepages") ? {} : link) }));
+  };
   router.get(`${path}/statistics`, (request) => list("Statistic", all(request)));
   router.get(`${path}/statistics/:statistic`, (request) =>
     ok("Statistic", withId(all(request), request.param("statistic"))),
