@@ -10,6 +10,16 @@ export type Backup = import("./backup").Backup;
 export const Backup: typeof import("./backup").Backup = null as any;
 utilities.lazyLoad(exports, ["Backup"], () => require("./backup"));
 
+export { ClusterArgs } from "./cluster";
+export type Cluster = import("./cluster").Cluster;
+export const Cluster: typeof import("./cluster").Cluster = null as any;
+utilities.lazyLoad(exports, ["Cluster"], () => require("./cluster"));
+
+export { DataCenterArgs } from "./dataCenter";
+export type DataCenter = import("./dataCenter").DataCenter;
+export const DataCenter: typeof import("./dataCenter").DataCenter = null as any;
+utilities.lazyLoad(exports, ["DataCenter"], () => require("./dataCenter"));
+
 export { DiskArgs } from "./disk";
 export type Disk = import("./disk").Disk;
 export const Disk: typeof import("./disk").Disk = null as any;
@@ -20,10 +30,25 @@ export type DiskAttachment = import("./diskAttachment").DiskAttachment;
 export const DiskAttachment: typeof import("./diskAttachment").DiskAttachment = null as any;
 utilities.lazyLoad(exports, ["DiskAttachment"], () => require("./diskAttachment"));
 
+export { HostArgs } from "./host";
+export type Host = import("./host").Host;
+export const Host: typeof import("./host").Host = null as any;
+utilities.lazyLoad(exports, ["Host"], () => require("./host"));
+
+export { NetworkArgs } from "./network";
+export type Network = import("./network").Network;
+export const Network: typeof import("./network").Network = null as any;
+utilities.lazyLoad(exports, ["Network"], () => require("./network"));
+
 export { ProviderArgs } from "./provider";
 export type Provider = import("./provider").Provider;
 export const Provider: typeof import("./provider").Provider = null as any;
 utilities.lazyLoad(exports, ["Provider"], () => require("./provider"));
+
+export { StorageDomainArgs } from "./storageDomain";
+export type StorageDomain = import("./storageDomain").StorageDomain;
+export const StorageDomain: typeof import("./storageDomain").StorageDomain = null as any;
+utilities.lazyLoad(exports, ["StorageDomain"], () => require("./storageDomain"));
 
 export { TagArgs } from "./tag";
 export type Tag = import("./tag").Tag;
@@ -34,6 +59,11 @@ export { VmExportArgs } from "./vmExport";
 export type VmExport = import("./vmExport").VmExport;
 export const VmExport: typeof import("./vmExport").VmExport = null as any;
 utilities.lazyLoad(exports, ["VmExport"], () => require("./vmExport"));
+
+export { VnicProfileArgs } from "./vnicProfile";
+export type VnicProfile = import("./vnicProfile").VnicProfile;
+export const VnicProfile: typeof import("./vnicProfile").VnicProfile = null as any;
+utilities.lazyLoad(exports, ["VnicProfile"], () => require("./vnicProfile"));
 
 
 // Export sub-modules:
@@ -51,14 +81,26 @@ const _module = {
         switch (type) {
             case "ovirt:index:Backup":
                 return new Backup(name, <any>undefined, { urn })
+            case "ovirt:index:Cluster":
+                return new Cluster(name, <any>undefined, { urn })
+            case "ovirt:index:DataCenter":
+                return new DataCenter(name, <any>undefined, { urn })
             case "ovirt:index:Disk":
                 return new Disk(name, <any>undefined, { urn })
             case "ovirt:index:DiskAttachment":
                 return new DiskAttachment(name, <any>undefined, { urn })
+            case "ovirt:index:Host":
+                return new Host(name, <any>undefined, { urn })
+            case "ovirt:index:Network":
+                return new Network(name, <any>undefined, { urn })
+            case "ovirt:index:StorageDomain":
+                return new StorageDomain(name, <any>undefined, { urn })
             case "ovirt:index:Tag":
                 return new Tag(name, <any>undefined, { urn })
             case "ovirt:index:VmExport":
                 return new VmExport(name, <any>undefined, { urn })
+            case "ovirt:index:VnicProfile":
+                return new VnicProfile(name, <any>undefined, { urn })
             default:
                 throw new Error(`unknown resource type ${type}`);
         }

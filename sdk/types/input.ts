@@ -68,6 +68,122 @@ export interface BackupSshArgs {
 }
 
 /**
+ * When the engine restarts a host through its fence agents.
+ */
+export interface ClusterFencingArgs {
+    /**
+     * The share of unreachable hosts that counts as many. Accepts a whole number from 1 to 100. Default: `50`.
+     */
+    connectivityThresholdPercent?: pulumi.Input<number | undefined>;
+    /**
+     * Whether the engine restarts hosts that stop answering. Default: `true`.
+     */
+    enabled?: pulumi.Input<boolean | undefined>;
+    /**
+     * Spares hosts while many of them are unreachable at once. Default: `false`.
+     */
+    skipIfConnectivityBroken?: pulumi.Input<boolean | undefined>;
+    /**
+     * Spares a host whose Gluster bricks are running. Default: `false`. Needs engine 4.1.
+     */
+    skipIfGlusterBricksUp?: pulumi.Input<boolean | undefined>;
+    /**
+     * Spares a host that a Gluster volume needs for its quorum. Default: `false`. Needs engine 4.1.
+     */
+    skipIfGlusterQuorumNotMet?: pulumi.Input<boolean | undefined>;
+    /**
+     * Spares a host that still renews its lease on storage. Default: `false`.
+     */
+    skipIfStorageActive?: pulumi.Input<boolean | undefined>;
+}
+
+/**
+ * How hosts share memory among VMs.
+ */
+export interface ClusterMemoryPolicyArgs {
+    /**
+     * Whether hosts reclaim unused memory from VMs. Default: `true`. Needs engine 3.3.
+     */
+    ballooning?: pulumi.Input<boolean | undefined>;
+    /**
+     * Whether hosts merge identical memory pages. Default: `true`. Needs engine 3.4.
+     */
+    ksm?: pulumi.Input<boolean | undefined>;
+    /**
+     * Whether pages are merged across NUMA nodes too. Default: `true`. Needs engine 3.6.
+     */
+    ksmAcrossNumaNodes?: pulumi.Input<boolean | undefined>;
+    /**
+     * How much memory VMs may be promised, as a percentage of a host's. Above 100 needs KSM or ballooning. Accepts a whole number from 1 up. Default: `100`.
+     */
+    overCommitPercent?: pulumi.Input<number | undefined>;
+    /**
+     * Whether VMs use transparent huge pages. Default: `false`.
+     */
+    transparentHugePages?: pulumi.Input<boolean | undefined>;
+}
+
+/**
+ * How VMs move between hosts.
+ */
+export interface ClusterMigrationArgs {
+    /**
+     * Whether a busy VM is slowed down so that its migration ends. Accepts one of true, false, inherit. Default: `"inherit"`. Needs engine 3.6.
+     */
+    autoConverge?: pulumi.Input<string | undefined>;
+    /**
+     * How the bandwidth for migrations is chosen. `custom` needs `bandwidthMbps`. Accepts one of auto, custom, hypervisor_default. Default: `"auto"`. Needs engine 4.0.
+     */
+    bandwidth?: pulumi.Input<string | undefined>;
+    /**
+     * The custom bandwidth, in megabits a second. Accepts a whole number from 1 up. Needs engine 4.0.
+     */
+    bandwidthMbps?: pulumi.Input<number | undefined>;
+    /**
+     * Whether memory is compressed on its way. Accepts one of true, false, inherit. Default: `"inherit"`. Needs engine 3.6.
+     */
+    compressed?: pulumi.Input<string | undefined>;
+    /**
+     * Whether migrations are encrypted. Accepts one of true, false, inherit. Default: `"inherit"`. Needs engine 4.4.
+     */
+    encrypted?: pulumi.Input<string | undefined>;
+    /**
+     * Which VMs leave a host that becomes non-operational. Accepts one of migrate, do_not_migrate, migrate_highly_available. Default: `"migrate"`.
+     */
+    onHostError?: pulumi.Input<string | undefined>;
+    /**
+     * Whether a migration uses several connections. `custom` needs `parallelConnections`. Accepts one of disabled, auto, auto_parallel, custom. Default: `"disabled"`. Needs engine 4.5.1.
+     */
+    parallel?: pulumi.Input<string | undefined>;
+    /**
+     * The custom number of connections. Accepts a whole number from 2 to 255. Needs engine 4.5.1.
+     */
+    parallelConnections?: pulumi.Input<number | undefined>;
+    /**
+     * How a live migration is brought to an end. Accepts one of legacy, minimal_downtime, suspend_workload, post_copy, very_large_vms. Default: `"legacy"`. Needs engine 4.0.
+     */
+    policy?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * Settings of `ovirtmgmt`, the network that every data center comes with. Changing them under running hosts can cut those off from the engine.
+ */
+export interface DataCenterManagementNetworkArgs {
+    /**
+     * Up to three name servers, for hosts whose default route is on this network. Each is an IP address. Needs engine 4.2.
+     */
+    dnsServers?: pulumi.Input<pulumi.Input<string>[] | undefined>;
+    /**
+     * The largest packet, in bytes. Accepts a whole number from 68 to 65536. Default: `1500`.
+     */
+    mtu?: pulumi.Input<number | undefined>;
+    /**
+     * The VLAN tag. Without it, the network is untagged. Accepts a whole number from 0 to 4094.
+     */
+    vlan?: pulumi.Input<number | undefined>;
+}
+
+/**
  * Makes the disk a direct LUN. Removing or replacing such a disk leaves the LUN's data as it is.
  */
 export interface DiskLunArgs {
@@ -99,6 +215,300 @@ export interface DiskLunArgs {
      * The CHAP user. A change replaces the resource.
      */
     username?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * Bonds by name. Others are left alone.
+ */
+export interface HostBondArgs {
+    /**
+     * The bonding mode. `balance-rr`, `balance-tlb` and `balance-alb` cannot carry VM networks. Accepts one of balance-rr, active-backup, balance-xor, broadcast, 802.3ad, balance-tlb, balance-alb. Default: `"802.3ad"`.
+     */
+    mode?: pulumi.Input<string | undefined>;
+    /**
+     * The NICs in the bond, at least two. Each is the name of a NIC or a bond, such as eth1 or bond0.
+     */
+    nics: pulumi.Input<pulumi.Input<string>[]>;
+    /**
+     * Other options of the kernel's bonding driver, such as `miimon`. Undeclared ones are left alone. Entries that are not declared are left alone.
+     */
+    options?: pulumi.Input<{[key: string]: pulumi.Input<string>} | undefined>;
+}
+
+/**
+ * The devices that control the host's power, each known by its address.
+ */
+export interface HostFenceAgentArgs {
+    /**
+     * The device's host name or address. Needs engine 3.6.
+     */
+    address: pulumi.Input<string>;
+    /**
+     * Whether the engine stores the options encrypted. Default: `false`. Needs engine 3.6.
+     */
+    encryptOptions?: pulumi.Input<boolean | undefined>;
+    /**
+     * Options of the agent, such as `lanplus`.
+     */
+    options?: pulumi.Input<{[key: string]: pulumi.Input<string>} | undefined>;
+    /**
+     * Agents are tried in this order, and those with the same one act together. By default, as listed. Accepts a whole number from 1 up. Needs engine 3.6.
+     */
+    order?: pulumi.Input<number | undefined>;
+    /**
+     * The account's password. A new agent needs it. Needs engine 3.6.
+     */
+    password?: pulumi.Input<string | undefined>;
+    /**
+     * The host's outlet or slot on the device. Accepts a whole number from 0 to 65535. Needs engine 3.6.
+     */
+    port?: pulumi.Input<number | undefined>;
+    /**
+     * The agent, such as `ipmilan`, `redfish`, `drac7` or `apc`. Needs engine 3.6.
+     */
+    type: pulumi.Input<string>;
+    /**
+     * The account on the device. Needs engine 3.6.
+     */
+    username: pulumi.Input<string>;
+}
+
+/**
+ * The networks on the host's NICs and bonds. Others are left alone, and the management network is never removed.
+ */
+export interface HostNetworkArgs {
+    /**
+     * The host's IPv4 address on the network. Default: `{"method":"none"}`.
+     */
+    ipv4?: pulumi.Input<inputs.HostNetworkIpv4Args | undefined>;
+    /**
+     * The host's IPv6 address on the network. Default: `{"method":"none"}`. Needs engine 4.0.
+     */
+    ipv6?: pulumi.Input<inputs.HostNetworkIpv6Args | undefined>;
+    /**
+     * A network of the host's cluster. Accepts the network's name or id.
+     */
+    network: pulumi.Input<string>;
+    /**
+     * The NIC or bond that carries it. For a tagged network, name the NIC, not its VLAN device. Accepts the name of a NIC or a bond, such as eth1 or bond0.
+     */
+    nic: pulumi.Input<string>;
+    /**
+     * Custom properties, such as `bridge_opts` or `ethtool_opts`. Needs engine 3.5.
+     */
+    properties?: pulumi.Input<{[key: string]: pulumi.Input<string>} | undefined>;
+}
+
+/**
+ * The host's IPv4 address on the network.
+ */
+export interface HostNetworkIpv4Args {
+    /**
+     * The static address. Accepts an IPv4 address.
+     */
+    address?: pulumi.Input<string | undefined>;
+    /**
+     * The gateway of the static address. Accepts an IPv4 address.
+     */
+    gateway?: pulumi.Input<string | undefined>;
+    /**
+     * How the host gets its address. With an `address`, it is `static`. Accepts one of static, dhcp, none.
+     */
+    method?: pulumi.Input<string | undefined>;
+    /**
+     * The length of the static address's network prefix, such as 24. Accepts a whole number from 0 to 32.
+     */
+    prefix?: pulumi.Input<number | undefined>;
+}
+
+/**
+ * The host's IPv6 address on the network.
+ */
+export interface HostNetworkIpv6Args {
+    /**
+     * The static address. Accepts an IPv6 address.
+     */
+    address?: pulumi.Input<string | undefined>;
+    /**
+     * The gateway of the static address. Accepts an IPv6 address.
+     */
+    gateway?: pulumi.Input<string | undefined>;
+    /**
+     * How the host gets its address. With an `address`, it is `static`. Accepts one of static, dhcp, autoconf, poly_dhcp_autoconf, none.
+     */
+    method?: pulumi.Input<string | undefined>;
+    /**
+     * The length of the static address's network prefix, such as 64. Accepts a whole number from 0 to 128.
+     */
+    prefix?: pulumi.Input<number | undefined>;
+}
+
+/**
+ * How the engine uses the fence agents.
+ */
+export interface HostPowerManagementArgs {
+    /**
+     * Whether a power-saving scheduling policy may switch the host off. Default: `true`. Needs engine 3.4.
+     */
+    automatic?: pulumi.Input<boolean | undefined>;
+    /**
+     * Whether the engine may power the host off and on. It needs a fence agent. Default: `false`.
+     */
+    enabled?: pulumi.Input<boolean | undefined>;
+    /**
+     * Whether fencing waits for a crash dump to finish. Default: `true`. Needs engine 3.5.
+     */
+    kdumpDetection?: pulumi.Input<boolean | undefined>;
+    /**
+     * Where the engine looks, in this order, for another host to run the fence agent. Each is one of cluster, dc, other_dc. Needs engine 3.2.
+     */
+    proxies?: pulumi.Input<pulumi.Input<string>[] | undefined>;
+}
+
+/**
+ * The clusters that have the network, and its roles there. Other clusters are left alone.
+ */
+export interface NetworkClusterArgs {
+    /**
+     * The cluster. Accepts the cluster's name or id.
+     */
+    cluster: pulumi.Input<string>;
+    /**
+     * Whether the hosts' default route is on this network. Each then needs an address on it. Default: `false`. Needs engine 4.2.
+     */
+    defaultRoute?: pulumi.Input<boolean | undefined>;
+    /**
+     * Whether consoles use this network. Each host then needs an address on it. Default: `false`.
+     */
+    display?: pulumi.Input<boolean | undefined>;
+    /**
+     * Whether Gluster traffic uses this network. Each host then needs an address on it. Default: `false`. Needs engine 3.6.
+     */
+    gluster?: pulumi.Input<boolean | undefined>;
+    /**
+     * Whether live migrations use this network. Each host then needs an address on it. Default: `false`. Needs engine 3.3.
+     */
+    migration?: pulumi.Input<boolean | undefined>;
+    /**
+     * Whether a host that lacks the network is taken out of service when it is next activated. Default: `true`.
+     */
+    required?: pulumi.Input<boolean | undefined>;
+}
+
+/**
+ * Fibre Channel LUNs.
+ */
+export interface StorageDomainFibreChannelArgs {
+    /**
+     * The ids of the LUNs. Adding one extends the active domain; none can be removed. Each is a LUN's id, as the host reports it. Entries that are not declared are left alone.
+     */
+    luns: pulumi.Input<pulumi.Input<string>[]>;
+}
+
+/**
+ * A Gluster volume.
+ */
+export interface StorageDomainGlusterArgs {
+    /**
+     * A server of the volume. Name the others in `mountOptions`, as `backup-volfile-servers`. Accepts a host name or an IP address. It cannot be changed.
+     */
+    address: pulumi.Input<string>;
+    /**
+     * More options for `mount`. A host takes a change when it next mounts the domain.
+     */
+    mountOptions?: pulumi.Input<string | undefined>;
+    /**
+     * The volume, such as `/data`. It cannot be changed.
+     */
+    path: pulumi.Input<string>;
+}
+
+/**
+ * LUNs of an iSCSI target.
+ */
+export interface StorageDomainIscsiArgs {
+    /**
+     * The portal's host name or address. Accepts a host name or an IP address. It cannot be changed.
+     */
+    address: pulumi.Input<string>;
+    /**
+     * The ids of the LUNs. Adding one extends the active domain; none can be removed. Each is a LUN's id, as the host reports it. Entries that are not declared are left alone.
+     */
+    luns: pulumi.Input<pulumi.Input<string>[]>;
+    /**
+     * The CHAP password. A host takes a change when it next logs in.
+     */
+    password?: pulumi.Input<string | undefined>;
+    /**
+     * The portal's port. Accepts a whole number from 1 to 65535. Default: `3260`. It cannot be changed.
+     */
+    port?: pulumi.Input<number | undefined>;
+    /**
+     * The target's IQN. It cannot be changed.
+     */
+    target: pulumi.Input<string>;
+    /**
+     * The CHAP user. Every domain on this portal and target shares the account.
+     */
+    username?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * A directory on the host of a local data center.
+ */
+export interface StorageDomainLocalArgs {
+    /**
+     * A directory on the host. Accepts a path that begins with /. It cannot be changed.
+     */
+    path: pulumi.Input<string>;
+}
+
+/**
+ * An NFS export.
+ */
+export interface StorageDomainNfsArgs {
+    /**
+     * The NFS server. Accepts a host name or an IP address. It cannot be changed.
+     */
+    address: pulumi.Input<string>;
+    /**
+     * More options for `mount`. A host takes a change when it next mounts the domain.
+     */
+    mountOptions?: pulumi.Input<string | undefined>;
+    /**
+     * The exported path. Accepts a path that begins with /. It cannot be changed.
+     */
+    path: pulumi.Input<string>;
+    /**
+     * How often a request is sent again before it fails. Accepts a whole number from 0 to 32767.
+     */
+    retransmissions?: pulumi.Input<number | undefined>;
+    /**
+     * The tenths of a second before a request is sent again. Accepts a whole number from 1 to 6000.
+     */
+    timeout?: pulumi.Input<number | undefined>;
+    /**
+     * The protocol version. Accepts one of auto, v3, v4, v4_0, v4_1, v4_2. Default: `"auto"`.
+     */
+    version?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * Any other shared file system.
+ */
+export interface StorageDomainPosixArgs {
+    /**
+     * More options for `mount`. A host takes a change when it next mounts the domain.
+     */
+    mountOptions?: pulumi.Input<string | undefined>;
+    /**
+     * What to mount: a device, or `server:/path`. It cannot be changed.
+     */
+    path: pulumi.Input<string>;
+    /**
+     * The file system, such as `ceph` or `gfs2`. It cannot be changed.
+     */
+    vfsType: pulumi.Input<string>;
 }
 
 /**

@@ -68,6 +68,122 @@ export interface BackupSshState {
 }
 
 /**
+ * When the engine restarts a host through its fence agents.
+ */
+export interface ClusterFencingState {
+    /**
+     * The share of unreachable hosts that counts as many.
+     */
+    connectivityThresholdPercent?: number;
+    /**
+     * Whether the engine restarts hosts that stop answering.
+     */
+    enabled?: boolean;
+    /**
+     * Spares hosts while many of them are unreachable at once.
+     */
+    skipIfConnectivityBroken?: boolean;
+    /**
+     * Spares a host whose Gluster bricks are running.
+     */
+    skipIfGlusterBricksUp?: boolean;
+    /**
+     * Spares a host that a Gluster volume needs for its quorum.
+     */
+    skipIfGlusterQuorumNotMet?: boolean;
+    /**
+     * Spares a host that still renews its lease on storage.
+     */
+    skipIfStorageActive?: boolean;
+}
+
+/**
+ * How hosts share memory among VMs.
+ */
+export interface ClusterMemoryPolicyState {
+    /**
+     * Whether hosts reclaim unused memory from VMs.
+     */
+    ballooning?: boolean;
+    /**
+     * Whether hosts merge identical memory pages.
+     */
+    ksm?: boolean;
+    /**
+     * Whether pages are merged across NUMA nodes too.
+     */
+    ksmAcrossNumaNodes?: boolean;
+    /**
+     * How much memory VMs may be promised, as a percentage of a host's. Above 100 needs KSM or ballooning.
+     */
+    overCommitPercent?: number;
+    /**
+     * Whether VMs use transparent huge pages.
+     */
+    transparentHugePages?: boolean;
+}
+
+/**
+ * How VMs move between hosts.
+ */
+export interface ClusterMigrationState {
+    /**
+     * Whether a busy VM is slowed down so that its migration ends.
+     */
+    autoConverge?: string;
+    /**
+     * How the bandwidth for migrations is chosen. `custom` needs `bandwidthMbps`.
+     */
+    bandwidth?: string;
+    /**
+     * The custom bandwidth, in megabits a second.
+     */
+    bandwidthMbps?: number;
+    /**
+     * Whether memory is compressed on its way.
+     */
+    compressed?: string;
+    /**
+     * Whether migrations are encrypted.
+     */
+    encrypted?: string;
+    /**
+     * Which VMs leave a host that becomes non-operational.
+     */
+    onHostError?: string;
+    /**
+     * Whether a migration uses several connections. `custom` needs `parallelConnections`.
+     */
+    parallel?: string;
+    /**
+     * The custom number of connections.
+     */
+    parallelConnections?: number;
+    /**
+     * How a live migration is brought to an end.
+     */
+    policy?: string;
+}
+
+/**
+ * Settings of `ovirtmgmt`, the network that every data center comes with. Changing them under running hosts can cut those off from the engine.
+ */
+export interface DataCenterManagementNetworkState {
+    /**
+     * Up to three name servers, for hosts whose default route is on this network.
+     */
+    dnsServers?: string[];
+    /**
+     * The largest packet, in bytes.
+     */
+    mtu?: number;
+    /**
+     * The VLAN tag. Without it, the network is untagged.
+     */
+    vlan?: number;
+}
+
+/**
  * Makes the disk a direct LUN. Removing or replacing such a disk leaves the LUN's data as it is.
  */
 export interface DiskLunState {
@@ -95,6 +211,292 @@ export interface DiskLunState {
      * The CHAP user.
      */
     username?: string;
+}
+
+/**
+ * Bonds by name. Others are left alone.
+ */
+export interface HostBondState {
+    /**
+     * The bonding mode. `balance-rr`, `balance-tlb` and `balance-alb` cannot carry VM networks.
+     */
+    mode?: string;
+    /**
+     * The NICs in the bond, at least two.
+     */
+    nics: string[];
+    /**
+     * Other options of the kernel's bonding driver, such as `miimon`. Undeclared ones are left alone.
+     */
+    options?: {[key: string]: string};
+}
+
+/**
+ * The devices that control the host's power, each known by its address.
+ */
+export interface HostFenceAgentState {
+    /**
+     * The device's host name or address.
+     */
+    address: string;
+    /**
+     * Whether the engine stores the options encrypted.
+     */
+    encryptOptions?: boolean;
+    /**
+     * Options of the agent, such as `lanplus`.
+     */
+    options?: {[key: string]: string};
+    /**
+     * Agents are tried in this order, and those with the same one act together. By default, as listed.
+     */
+    order?: number;
+    /**
+     * The host's outlet or slot on the device.
+     */
+    port?: number;
+    /**
+     * The agent, such as `ipmilan`, `redfish`, `drac7` or `apc`.
+     */
+    type: string;
+    /**
+     * The account on the device.
+     */
+    username: string;
+}
+
+/**
+ * The host's IPv4 address on the network.
+ */
+export interface HostNetworkIpv4State {
+    /**
+     * The static address.
+     */
+    address?: string;
+    /**
+     * The gateway of the static address.
+     */
+    gateway?: string;
+    /**
+     * How the host gets its address. With an `address`, it is `static`.
+     */
+    method?: string;
+    /**
+     * The length of the static address's network prefix, such as 24.
+     */
+    prefix?: number;
+}
+
+/**
+ * The host's IPv6 address on the network.
+ */
+export interface HostNetworkIpv6State {
+    /**
+     * The static address.
+     */
+    address?: string;
+    /**
+     * The gateway of the static address.
+     */
+    gateway?: string;
+    /**
+     * How the host gets its address. With an `address`, it is `static`.
+     */
+    method?: string;
+    /**
+     * The length of the static address's network prefix, such as 64.
+     */
+    prefix?: number;
+}
+
+/**
+ * The networks on the host's NICs and bonds. Others are left alone, and the management network is never removed.
+ */
+export interface HostNetworkState {
+    /**
+     * The host's IPv4 address on the network.
+     */
+    ipv4?: outputs.HostNetworkIpv4State;
+    /**
+     * The host's IPv6 address on the network.
+     */
+    ipv6?: outputs.HostNetworkIpv6State;
+    /**
+     * A network of the host's cluster. As an output, an id.
+     */
+    network: string;
+    /**
+     * The NIC or bond that carries it. For a tagged network, name the NIC, not its VLAN device.
+     */
+    nic: string;
+    /**
+     * Custom properties, such as `bridge_opts` or `ethtool_opts`.
+     */
+    properties?: {[key: string]: string};
+}
+
+/**
+ * How the engine uses the fence agents.
+ */
+export interface HostPowerManagementState {
+    /**
+     * Whether a power-saving scheduling policy may switch the host off.
+     */
+    automatic?: boolean;
+    /**
+     * Whether the engine may power the host off and on. It needs a fence agent.
+     */
+    enabled?: boolean;
+    /**
+     * Whether fencing waits for a crash dump to finish.
+     */
+    kdumpDetection?: boolean;
+    /**
+     * Where the engine looks, in this order, for another host to run the fence agent.
+     */
+    proxies?: string[];
+}
+
+/**
+ * The clusters that have the network, and its roles there. Other clusters are left alone.
+ */
+export interface NetworkClusterState {
+    /**
+     * The cluster. As an output, an id.
+     */
+    cluster: string;
+    /**
+     * Whether the hosts' default route is on this network. Each then needs an address on it.
+     */
+    defaultRoute?: boolean;
+    /**
+     * Whether consoles use this network. Each host then needs an address on it.
+     */
+    display?: boolean;
+    /**
+     * Whether Gluster traffic uses this network. Each host then needs an address on it.
+     */
+    gluster?: boolean;
+    /**
+     * Whether live migrations use this network. Each host then needs an address on it.
+     */
+    migration?: boolean;
+    /**
+     * Whether a host that lacks the network is taken out of service when it is next activated.
+     */
+    required?: boolean;
+}
+
+/**
+ * Fibre Channel LUNs.
+ */
+export interface StorageDomainFibreChannelState {
+    /**
+     * The ids of the LUNs. Adding one extends the active domain; none can be removed.
+     */
+    luns: string[];
+}
+
+/**
+ * A Gluster volume.
+ */
+export interface StorageDomainGlusterState {
+    /**
+     * A server of the volume. Name the others in `mountOptions`, as `backup-volfile-servers`.
+     */
+    address: string;
+    /**
+     * More options for `mount`. A host takes a change when it next mounts the domain.
+     */
+    mountOptions?: string;
+    /**
+     * The volume, such as `/data`.
+     */
+    path: string;
+}
+
+/**
+ * LUNs of an iSCSI target.
+ */
+export interface StorageDomainIscsiState {
+    /**
+     * The portal's host name or address.
+     */
+    address: string;
+    /**
+     * The ids of the LUNs. Adding one extends the active domain; none can be removed.
+     */
+    luns: string[];
+    /**
+     * The portal's port.
+     */
+    port?: number;
+    /**
+     * The target's IQN.
+     */
+    target: string;
+    /**
+     * The CHAP user. Every domain on this portal and target shares the account.
+     */
+    username?: string;
+}
+
+/**
+ * A directory on the host of a local data center.
+ */
+export interface StorageDomainLocalState {
+    /**
+     * A directory on the host.
+     */
+    path: string;
+}
+
+/**
+ * An NFS export.
+ */
+export interface StorageDomainNfsState {
+    /**
+     * The NFS server.
+     */
+    address: string;
+    /**
+     * More options for `mount`. A host takes a change when it next mounts the domain.
+     */
+    mountOptions?: string;
+    /**
+     * The exported path.
+     */
+    path: string;
+    /**
+     * How often a request is sent again before it fails.
+     */
+    retransmissions?: number;
+    /**
+     * The tenths of a second before a request is sent again.
+     */
+    timeout?: number;
+    /**
+     * The protocol version.
+     */
+    version?: string;
+}
+
+/**
+ * Any other shared file system.
+ */
+export interface StorageDomainPosixState {
+    /**
+     * More options for `mount`. A host takes a change when it next mounts the domain.
+     */
+    mountOptions?: string;
+    /**
+     * What to mount: a device, or `server:/path`.
+     */
+    path: string;
+    /**
+     * The file system, such as `ceph` or `gfs2`.
+     */
+    vfsType: string;
 }
 
 /**

@@ -1,0 +1,131 @@
+import type { Host } from "../../../../model";
+import { atLeast } from "../../../api";
+import {
+  defineResource,
+  fromEngine,
+  kinds,
+  listed,
+  overlay,
+  PropertyError,
+  type DeleteStep,
+  type UpdateStep,
+} from "../../../lifecycle";
+import { describeAll, orNone } from "../common";
+import { hostsOfDataCenter } from "../network/on-hosts";
+import { afterRemovalOf, NotYet, patiently } from "../ordering";
+import { agentsOf, fenceAgent, putAgents, removeAgents } from "./fence-agents";
+import { checkLayout, layoutOf, NETWORKING, observeNetworking, updateNetworking } from "./networking";
+import { properties, type HostValues } from "./properties";
+import { atRest, awaitInstallation, bringUp, credentials, dataCenterOf, enterMaintenance, reinstall } from "./status";
+import { validate } from "./validate";
+
+type Step = UpdateStep<Host, HostValues>;
+
+const STILL_NEEDED = /set to run specifically|VMs are still running|contains a local Storage Domain/;
+
+async function updateSettings(step: Step): Promise<void> {
+  await putAgents(step, step.wanted.fenceAgents ?? []);
+  await step.put(step.body(step.changes.where(({ path }) => path[0] !== "state" && path[0] !== "cluster")));
+  await removeAgents(step);
+}
+
+async function move(step: Step): Promise<void> {
+  // Noted in the state, so that a host is back in service even if the move takes a second run.
+  if (step.entity.status === "up") step.notes.wasUp = true;
+  await enterMaintenance(step);
+  await step.put({ cluster: { id: step.wanted.cluster } });
+}
+
+/** Once the last host is gone, the engine can neither deactivate nor detach the domains. */
+async function checkStorageIsServed(step: DeleteStep<Host, HostValues>, host: Host): Promise<void> {
+  const dataCenter = await dataCenterOf(step, host);
+  if (host.status !== "up" || !dataCenter) return;
+  const hosts = await hostsOfDataCenter(step, dataCenter);
+  if (hosts.some(({ id, status }) => id !== host.id && status === "up")) return;
+  const domains = await step.engine.list("StorageDomain", `datacenters/${dataCenter}/storagedomains`);
+  const inService = domains.filter(({ status }) => status !== "maintenance");
+  if (inService.length === 0) return;
+  throw new NotYet(
+    `Refusing to remove ${step.label}, the last working host for ${listed(describeAll("storage domain", inService))}. ` +
+      "Remove the storage first; a StorageDomain goes before the host that its `host` refers to. " +
+      'To remove the host anyway, first set its state to "maintenance".',
+  );
+}
+
+export const host = defineResource({
+  name: "Host",
+  description: "A hypervisor, with its networks and power management. Creating one installs it over SSH.",
+  kind: kinds.host,
+  scope: ["cluster"],
+  timeoutMinutes: 90,
+  properties,
+  validate,
+
+  async plan(step) {
+    const { engine, known, changes, current, preview } = step;
+    if (!current && known.powerManagement?.enabled && !step.declares("fenceAgents")) {
+      throw new PropertyError("powerManagement.enabled", "It needs at least one of fenceAgents.");
+    }
+    for (const [index, { address }] of (known.fenceAgents ?? []).entries()) {
+      const at = ["fenceAgents", index, "password"];
+      const isNew = address !== undefined && !current?.actual.fenceAgents?.some((held) => held.address === address);
+      if (isNew && !step.declares(at)) throw new PropertyError(at, "A new fence agent needs it.");
+    }
+    if (!current || !preview) return;
+    if (changes.has(...NETWORKING) && !NETWORKING.some((input) => step.isUnknown(input))) {
+      await checkLayout(step, known, await layoutOf(engine, current.entity));
+    }
+    if (current.entity.status === "up" && (changes.has("cluster") || known.state === "maintenance")) {
+      step.warn(`Host ${current.entity.name} will go into maintenance, and its VMs will migrate to other hosts.`);
+    }
+  },
+
+  async observe(entity, step) {
+    const { declared } = step;
+    const [networking, agents] = await Promise.all([
+      observeNetworking(entity, step),
+      !declared || declared.fenceAgents ? orNone(agentsOf(step)) : undefined,
+    ]);
+    return { ...networking, fenceAgents: agents?.map((agent) => fromEngine(fenceAgent, agent)) };
+  },
+
+  async create(step) {
+    const { engine, wanted } = step;
+    const staysOut = wanted.state === "maintenance" && atLeast(await engine.version(), "4.3");
+    // Power management can be enabled only once there is an agent.
+    const settings = { ...step.body(), status: undefined, power_management: undefined };
+    const { path } = await step.add({
+      body: { ...overlay<Host>(settings, credentials(wanted)), override_iptables: wanted.configureFirewall },
+      query: { activate: staysOut ? false : undefined, reboot: wanted.rebootAfterInstall },
+    });
+    await awaitInstallation({ ...step, path });
+  },
+
+  async update(first) {
+    const { label, wanted, notes } = first;
+    await updateSettings(first);
+    const needsHost = first.creating || notes.wasUp || first.changes.has("cluster", "state", ...NETWORKING);
+    if (!needsHost) return;
+    const { status } = await atRest(first, `waiting for ${label}`);
+    if (first.changes.has("cluster")) await move(first);
+    if (status === "install_failed") await reinstall(first, wanted);
+    if (wanted.state === "maintenance") await enterMaintenance(first);
+    await updateNetworking(await first.again());
+    const state = wanted.state ?? (notes.wasUp || status !== "maintenance" ? "up" : "maintenance");
+    if (state === "up") await bringUp(first, Object.keys(wanted.labels ?? {}).length > 0);
+    delete notes.wasUp;
+  },
+
+  async delete(step) {
+    const { entity, label } = step;
+    await afterRemovalOf(
+      step,
+      "VMs and storage",
+      ({ resource }) => !["Host", "Network", "Cluster", "DataCenter"].includes(resource),
+    );
+    if (entity.status !== "install_failed") await enterMaintenance(step, (now) => checkStorageIsServed(step, now));
+    await patiently(step, { doing: `waiting until ${label} can be spared`, refusal: STILL_NEEDED }, () =>
+      step.remove(),
+    );
+  },
+});
