@@ -7,7 +7,6 @@ export interface VmFacts extends Named {
   hostId?: string;
   pinnedHostIds: string[];
   vnicProfileIds: string[];
-  macs: string[];
   /** The domains that hold its disks. */
   domainIds: string[];
   leaseDomainId?: string;
@@ -15,7 +14,6 @@ export interface VmFacts extends Named {
   deleteProtected: boolean;
   pooled: boolean;
   previewing: boolean;
-  cpuProfileId?: string;
   quotaId?: string;
 }
 
@@ -28,23 +26,21 @@ export interface TemplateFacts extends Named {
 export interface DiskFacts extends Named {
   domainIds: string[];
   provisionedSize: number;
-  /** A storage task is running on it. */
-  locked: boolean;
+  /** The storage task that is running on it. */
+  task?: string;
   transferring?: boolean;
   lunId?: string;
-  diskProfileId?: string;
   quotaId?: string;
 }
 
 /** All that the infrastructure knows of VMs, templates and disks, and all that it does to them. */
 export interface Workloads {
-  vms(): VmFacts[];
+  /** Every VM, or those that run on a host. */
+  vms(hostId?: string): VmFacts[];
   templates(): TemplateFacts[];
   disks(): DiskFacts[];
   /** The domain left its data center: what lives on it vanishes from the engine, but not from the storage. */
   dropDomain(domainId: string): void;
-  /** The domain was formatted. */
-  forgetDomain(domainId: string): void;
   /** The cluster's data center was removed. */
   dropClusterVms(clusterId: string): void;
   moveVm(vmId: string, hostId: string): void;
@@ -56,7 +52,6 @@ export const NO_WORKLOADS: Workloads = {
   templates: () => [],
   disks: () => [],
   dropDomain: () => undefined,
-  forgetDomain: () => undefined,
   dropClusterVms: () => undefined,
   moveVm: () => undefined,
   powerOff: () => undefined,

@@ -31,25 +31,21 @@ function dropDomain(engine: Engine, domainId: string): void {
 
 export function workloadsOf(engine: Engine): Partial<Workloads> {
   return {
-    vms: () =>
-      vms(engine)
-        .all()
-        .map((vm) => ({
-          ...uses(engine, vm),
-          id: vm.id,
-          clusterId: vm.clusterId,
-          status: vm.status,
-          hostId: vm.run?.hostId,
-          pinnedHostIds: vm.settings.pinnedHostIds,
-          macs: vm.nics.flatMap((nic) => nic.mac ?? []),
-          leaseDomainId: vm.settings.leaseDomainId,
-          isoFile: vm.run ? vm.run.isoFile : vm.settings.isoFile,
-          deleteProtected: vm.settings.deleteProtected,
-          pooled: vm.poolId !== undefined,
-          previewing: isPreviewing(vm),
-          cpuProfileId: vm.settings.cpuProfileId,
-          quotaId: vm.settings.quotaId,
-        })),
+    vms: (hostId) =>
+      (hostId === undefined ? vms(engine).all() : vms(engine).by("host", hostId)).map((vm) => ({
+        ...uses(engine, vm),
+        id: vm.id,
+        clusterId: vm.clusterId,
+        status: vm.status,
+        hostId: vm.run?.hostId,
+        pinnedHostIds: vm.settings.pinnedHostIds,
+        leaseDomainId: vm.settings.leaseDomainId,
+        isoFile: vm.run ? vm.run.isoFile : vm.settings.isoFile,
+        deleteProtected: vm.settings.deleteProtected,
+        pooled: vm.poolId !== undefined,
+        previewing: isPreviewing(vm),
+        quotaId: vm.settings.quotaId,
+      })),
     templates: () =>
       templates(engine)
         .all()
@@ -62,10 +58,9 @@ export function workloadsOf(engine: Engine): Partial<Workloads> {
           name: disk.alias,
           domainIds: disk.domainIds,
           provisionedSize: sizeOf(disk),
-          locked: disk.task !== undefined,
+          task: disk.task,
           transferring: disk.transferring,
           lunId: disk.lun?.unit.id,
-          diskProfileId: disk.diskProfileId,
           quotaId: disk.quotaId,
         })),
     dropDomain: (domainId) => dropDomain(engine, domainId),

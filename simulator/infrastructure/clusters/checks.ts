@@ -37,7 +37,7 @@ export function checkCluster(engine: Engine, cluster: ClusterRecord, action: str
     throw conflict("KSM or ballooning must be enabled to allow memory optimization.");
   }
   if (!settings.virt_service && !settings.gluster_service) {
-    throw badRequest(`Cannot ${action} Cluster. At least one service (virt or gluster) must be enabled.`);
+    throw badRequest("At least one service [virt / gluster] must be enabled on the cluster.");
   }
 }
 

@@ -47,7 +47,8 @@ function chooseManagementNetwork(engine: Engine, dataCenterId: string, wanted?: 
   if (isReference(wanted)) return resolve(all, wanted, "Network");
   const managing = all.filter(({ assignments }) => [...assignments.values()].some((a) => a.roles.has("management")));
   const network = lookUp(all, { name: "ovirtmgmt" }) ?? [all, managing].find((some) => some.length === 1)?.[0];
-  if (!network) throw badRequest("Cannot create Cluster. The default management network was not found.");
+  if (!network)
+    throw badRequest("Cannot create Cluster. No single suitable network was found to serve as the management network.");
   return network;
 }
 

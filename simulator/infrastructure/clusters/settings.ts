@@ -122,7 +122,7 @@ export function edited(engine: Engine, current: ClusterRecord, body: Cluster, ac
   const policy = SCHEDULING_POLICIES.find(({ id, name }) =>
     byName ? name === sent.name : id === (sent?.id ?? current.schedulingPolicyId),
   );
-  if (!policy) throw badRequest(`Cannot ${action} Cluster. Scheduling policy parameters are invalid.`);
+  if (!policy) throw badRequest(`Cannot ${action} Cluster. Parameters are invalid.`);
   next.schedulingPolicyId = policy.id;
   next.settings.custom_scheduling_policy_properties = mergeProperties(
     policy,

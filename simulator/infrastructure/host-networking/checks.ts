@@ -8,6 +8,7 @@ import type { AttachmentRecord, Bond, HostRecord } from "../records";
 import { namesOf } from "../rules";
 import { networks } from "../tables";
 import { canCarryVmNetworks } from "./bonds";
+import { wanted } from "./configuration";
 import { CANNOT, type Plan } from "./plan";
 
 const CUSTOM_PROPERTIES = ["bridge_opts", "ethtool_opts", "fcoe"];
@@ -105,6 +106,21 @@ function checkAttachment(engine: Engine, host: HostRecord, plan: Plan, attachmen
   );
 }
 
+function checkSharing(engine: Engine, host: HostRecord, plan: Plan, nic: string): void {
+  const carried = plan.attachments.filter((one) => one.nic === nic).map((one) => wanted(engine, host, one));
+  // An untagged network without a bridge sets the NIC's own MTU, which the VLANs above it must share.
+  const direct = carried.find(({ bridged, vlan }) => !bridged && vlan === undefined);
+  if (direct && carried.some(({ mtu }) => mtu !== direct.mtu)) {
+    const values = carried.map(({ name, mtu }) => `${name}(${mtu})`).join(", ");
+    throw conflict(`${CANNOT} The following Logical Networks do not have the same MTU value: [${values}].`);
+  }
+  if (carried.some(({ qos }) => qos) && carried.some(({ qos }) => !qos)) {
+    throw badRequest(
+      `${CANNOT} All or none of the networks attached to an interface must have QoS configured, but on the following interface(s) some of the networks are missing QoS: ${nic}.`,
+    );
+  }
+}
+
 function checkRemoved(engine: Engine, host: HostRecord, networkId: string): void {
   const network = networks(engine).require(networkId);
   if (network.assignments.get(host.clusterId)?.roles.has("management")) throw mandatoryManagementNetwork(network);
@@ -125,6 +141,7 @@ export function checkPlan(engine: Engine, host: HostRecord, plan: Plan): void {
     );
   }
   for (const attachment of plan.attachments) checkAttachment(engine, host, plan, attachment);
+  for (const { id, nic } of plan.attachments) if (plan.changed.has(id)) checkSharing(engine, host, plan, nic);
   for (const { networkId } of host.attachments) {
     if (!plan.attachments.some((kept) => kept.networkId === networkId)) checkRemoved(engine, host, networkId);
   }

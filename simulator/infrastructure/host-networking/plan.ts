@@ -22,7 +22,7 @@ export interface Plan {
 }
 
 function addressing(sent: IpAddressAssignment[], version: IpVersion): Addressing {
-  const assignment = sent.find(({ ip }) => (ip?.version ?? "v4") === version);
+  const assignment = sent.find(({ ip }) => (ip?.version ?? (ip?.address?.includes(":") ? "v6" : "v4")) === version);
   const method = assignment?.assignment_method ?? "none";
   if (method !== "static") return { method };
   const { address, netmask, gateway } = assignment?.ip ?? {};

@@ -3,6 +3,7 @@ import {
   bare,
   created,
   done,
+  entityNotFound,
   Fault,
   incomplete,
   list,
@@ -117,7 +118,11 @@ function unmanagedRoutes(router: Router): void {
 }
 
 export function hostNetworkingRoutes(router: Router): void {
-  router.get("hosts/:host/nics", (request) => list("HostNic", nicsOf(request.engine, addressedHost(request))));
+  router.get("hosts/:host/nics", (request) => {
+    const host = hosts(request.engine).get(request.param("host"));
+    if (!host) throw entityNotFound("Host");
+    return list("HostNic", nicsOf(request.engine, host));
+  });
   router.get(NIC, (request) => ok("HostNic", addressedNic(request)));
   attachmentRoutes(router, "hosts/:host/networkattachments");
   attachmentRoutes(router, `${NIC}/networkattachments`);

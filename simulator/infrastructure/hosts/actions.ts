@@ -25,7 +25,8 @@ function activateHost(request: Request): Reply {
   request.job(`Activating Host ${host.name}`);
   engine.locks.assertFree("activate Host", host.id);
   if (host.status === "up") throw conflict("Cannot activate Host. Host in Up status.");
-  if (["installing", "reboot", "non_responsive"].includes(host.status)) {
+  if (host.status === "non_responsive") throw conflict("Cannot activate Host. Host is in non responsive state.");
+  if (host.status === "installing" || host.status === "reboot") {
     throw conflict("Cannot activate Host. Related operation is currently in progress. Please try again later.");
   }
   if (!host.installed) {
@@ -53,7 +54,7 @@ function checkCanBeEmptied(engine: Engine, host: HostRecord): void {
   if (!isSpm(engine, host)) return;
   const domainIds = domainsOf(engine, dataCenterOfCluster(engine, host.clusterId)?.id).map(({ id }) => id);
   const disks = workloads(engine).disks();
-  if (disks.some((disk) => disk.locked && disk.domainIds.some((id) => domainIds.includes(id)))) {
+  if (disks.some((disk) => disk.task && disk.domainIds.some((id) => domainIds.includes(id)))) {
     throw conflict(
       "Cannot switch Host to Maintenance mode. Host has asynchronous running tasks,\nwait for operation to complete and retry.",
     );
@@ -88,7 +89,11 @@ function reinstall(request: Request): Reply {
     throw conflict("Cannot install Host. Please move Host to Maintenance mode first.");
   }
   logIn(request.engine, host, action, "install");
-  install(request, host, { activate: action.activate ?? true, reboot: action.reboot ?? true });
+  // Unlike an add, this leaves the host in maintenance unless asked.
+  install(request, host, {
+    activate: action.activate ?? request.flag("activate"),
+    reboot: action.reboot ?? request.flag("reboot", true),
+  });
   return done({ host: ref(host.id) });
 }
 

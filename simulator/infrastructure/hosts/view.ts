@@ -73,9 +73,7 @@ export function addressedHost(request: Request): HostRecord {
 }
 
 export function vmsOn(engine: Engine, host: HostRecord): VmFacts[] {
-  return workloads(engine)
-    .vms()
-    .filter((vm) => vm.hostId === host.id);
+  return workloads(engine).vms(host.id);
 }
 
 export function isSpm(engine: Engine, host: HostRecord): boolean {

@@ -88,7 +88,7 @@ function edited(engine: Engine, kind: Kind, current: ProfileRecord, body: Profil
   const dataCenterId = kind.dataCenterOf(engine, { id: next.ownerId });
   checkName(name, NAME);
   if ((body[kind.ownerMember]?.id ?? next.ownerId) !== next.ownerId) {
-    throw badRequest(`${cannot}. Cannot change the profile's parent entity.`);
+    throw badRequest(`${cannot}. Cannot change profile.`);
   }
   if (nameTaken(kind.table(engine).by("owner", next.ownerId), next))
     throw badRequest(`${cannot}. Profile name is in use.`);

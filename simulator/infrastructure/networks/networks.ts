@@ -90,9 +90,9 @@ function check(engine: Engine, network: NetworkRecord, action: string): void {
       `${cannot}. The name of the logical network '${name}' is already used by an existing logical network in the same data-center.\n-Please choose a different name.`,
     );
   }
-  if (!network.vmNetwork && network.stp) throw badRequest(`${cannot}. STP can only be enabled on VM Networks.`);
+  if (!network.vmNetwork && network.stp) throw conflict(`${cannot}. STP can only be enabled on VM Networks.`);
   if (!network.vmNetwork && network.portIsolation) {
-    throw badRequest(`${cannot}. Port isolation is supported only for VM networks.`);
+    throw conflict(`${cannot}. Port isolation can only be enabled on VM Networks.`);
   }
   checkQos(engine, network.qosId, "hostnetwork", network.dataCenterId, cannot);
 }

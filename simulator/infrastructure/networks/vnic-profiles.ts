@@ -58,7 +58,7 @@ function edited(current: VnicProfileRecord, body: VnicProfile): VnicProfileRecor
     customProperties: body.custom_properties ?? current.customProperties,
     filterId: referenceAfter(current.filterId, body.network_filter),
     qosId: referenceAfter(current.qosId, body.qos),
-    failoverId: referenceAfter(current.failoverId, body.failover),
+    failoverId: body.failover?.id ?? current.failoverId,
   };
 }
 

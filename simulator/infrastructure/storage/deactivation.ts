@@ -54,14 +54,18 @@ function checkTasks(engine: Engine, domain: DomainRecord, dataCenterId: string):
     throw conflict("Cannot deactivate Storage. Please pause or cancel all active disk uploads and downloads first.");
   }
   const watched = (domain.master ? domainsOf(engine, dataCenterId) : [domain]).map(({ id }) => id);
-  const busy = disks.some((disk) => disk.locked && disk.domainIds.some((id) => watched.includes(id)));
-  const uploading = domain.type === "data" && engine.hostFailures.fails("uploadOvf", domain.name, domain.id);
-  if (!busy && !uploading) return;
+  const tasks = new Set(
+    disks.flatMap(({ task, domainIds }) => (task && domainIds.some((id) => watched.includes(id)) ? task : [])),
+  );
+  if (domain.type === "data" && engine.hostFailures.fails("uploadOvf", domain.name, domain.id))
+    tasks.add("UploadStream");
+  if (tasks.size === 0) return;
   const start = domain.master
     ? "Cannot deactivate Master Data Domain while there are running tasks on its Data Center."
     : "Cannot deactivate Storage while there are running tasks on this Storage.";
-  const task = busy ? "AddImageFromScratch" : "UploadStream";
-  throw conflict(`${start}\n-Tasks running: ${task}\n-Please wait until tasks will finish and try again.`);
+  throw conflict(
+    `${start}\n-Tasks running: ${[...tasks].join(", ")}\n-Please wait until tasks will finish and try again.`,
+  );
 }
 
 export function checkDeactivation(engine: Engine, domain: DomainRecord, dataCenterId: string): void {

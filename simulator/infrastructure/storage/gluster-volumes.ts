@@ -46,7 +46,8 @@ function newBricks(engine: Engine, clusterId: string, sent: GlusterBrick[], cann
   if (sent.length === 0) throw badRequest(`${cannot} Bricks are required.`);
   const bricks = sent.map(({ server_id, brick_dir }) => {
     if (!server_id || !brick_dir) throw incomplete("GlusterBrick", "serverId, brickDir", "add");
-    if (hosts(engine).get(server_id)?.clusterId !== clusterId) throw badRequest(`${cannot} Invalid brick server id.`);
+    if (hosts(engine).get(server_id)?.clusterId !== clusterId)
+      throw badRequest(`${cannot} Invalid server id in brick.`);
     return { id: newId(), hostId: server_id, directory: brick_dir };
   });
   const names = bricks.map((brick) => brickName(engine, brick));
@@ -123,7 +124,7 @@ function changeable(request: Request, action: string): GlusterVolumeRecord {
 function reshape(request: Request, volume: GlusterVolumeRecord, bricks: Brick[], cannot: string): void {
   const settings = { ...volume.settings };
   const replicas = request.integer("replica_count") ?? settings.replica_count ?? 0;
-  if (bricks.length === 0) throw conflict(`${cannot} Cannot remove all the bricks from a volume.`);
+  if (bricks.length === 0) throw conflict(`${cannot} Cannot remove all the bricks from a Volume.`);
   if (replicas > 1) {
     settings.replica_count = replicas;
     settings.volume_type = bricks.length > replicas ? "distributed_replicate" : "replicate";
@@ -160,7 +161,7 @@ function brickRoutes(router: Router): void {
 
 /** The body is a list, which is read here as the `bricks` of an action. */
 function sentBricks(request: Request): GlusterBrick[] {
-  const text = request.call.text.replace(/<\?xml[^>]*>/, "").replace(/(<\/?)gluster_bricks\b/g, "$1bricks");
+  const text = request.call.text.replace(/<\?xml[^>]*>/, "");
   return decode("Action", `<action>${text}</action>`, request.engine.origin).bricks ?? [];
 }
 

@@ -59,7 +59,6 @@ export function forget(engine: Engine, domain: DomainRecord): void {
 }
 
 export function format(engine: Engine, volume: Volume): void {
-  workloads(engine).forgetDomain(volume.id);
   site(engine).formatted.push(...(volume.location === undefined ? volume.lunIds : [volume.location]));
   volumes(engine).delete(volume.id);
 }

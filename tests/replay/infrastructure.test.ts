@@ -1,0 +1,4 @@
+import { testReplays } from "./harness";
+import { scenarios } from "./infrastructure.scenarios";
+
+testReplays(scenarios);
