@@ -141,6 +141,9 @@ export interface Definition<Entity, V> {
   /** Read-only checks against the engine, in a preview and again before the change. Throws `PropertyError`. */
   plan?(step: PlanStep<Entity, V>): Promise<void>;
 
+  /** Whether work that the last update had to put off is still to do. Every diff asks, so go by `notes` first. */
+  isDue?(step: Context & { id: string; path: string }): Promise<boolean>;
+
   /** The id for what a user typed to import or look up. */
   locate?(text: string, context: Context): Promise<string>;
   readOptions?(declared: Some<V> | undefined): ReadOptions;

@@ -8,7 +8,7 @@ import { inputsOf, isFixed, without } from "../schema/shape";
 import { bookkeepingOf, marksOf } from "../stored";
 import type { Values } from "../values";
 import { layeredBlock, wantedOf } from "../wanted";
-import { canonical, contextOf, type Operation, type Stored } from "./context";
+import { apiPath, canonical, contextOf, type Operation, type Stored } from "./context";
 import { previewCreate } from "./create";
 
 export interface DiffRequest {
@@ -21,7 +21,7 @@ export interface DiffRequest {
 
 export interface Difference {
   changes: Changes;
-  /** The last create or update failed half way, so an update is due whatever the changes. */
+  /** The last create or update failed half way or put work off, so an update is due whatever the changes. */
   unfinished: boolean;
   deleteBeforeReplace: boolean;
 }
@@ -70,6 +70,18 @@ export async function declaredChanges(
   });
 }
 
+async function isUnfinished(
+  resource: Resource,
+  operation: Operation | undefined,
+  { id, state }: Stored,
+): Promise<boolean> {
+  const { unfinished, notes } = bookkeepingOf(state);
+  if (unfinished) return true;
+  return operation && resource.isDue
+    ? resource.isDue({ ...contextOf(operation, notes), id, path: apiPath(resource, id) })
+    : false;
+}
+
 export async function diff(
   resource: Resource,
   operation: Operation | undefined,
@@ -89,9 +101,5 @@ export async function diff(
     // Without a preview, the old object would be gone before anything showed that the new one cannot be made.
     await previewCreate(resource, { ...operation, warn: () => undefined, inform: () => undefined }, inputs);
   }
-  return {
-    changes,
-    deleteBeforeReplace,
-    unfinished: fromProgram && bookkeepingOf(stored.state).unfinished !== undefined,
-  };
+  return { changes, deleteBeforeReplace, unfinished: fromProgram && (await isUnfinished(resource, operation, stored)) };
 }
