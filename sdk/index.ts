@@ -15,6 +15,11 @@ export type Cluster = import("./cluster").Cluster;
 export const Cluster: typeof import("./cluster").Cluster = null as any;
 utilities.lazyLoad(exports, ["Cluster"], () => require("./cluster"));
 
+export { CpuProfileArgs } from "./cpuProfile";
+export type CpuProfile = import("./cpuProfile").CpuProfile;
+export const CpuProfile: typeof import("./cpuProfile").CpuProfile = null as any;
+utilities.lazyLoad(exports, ["CpuProfile"], () => require("./cpuProfile"));
+
 export { DataCenterArgs } from "./dataCenter";
 export type DataCenter = import("./dataCenter").DataCenter;
 export const DataCenter: typeof import("./dataCenter").DataCenter = null as any;
@@ -30,20 +35,60 @@ export type DiskAttachment = import("./diskAttachment").DiskAttachment;
 export const DiskAttachment: typeof import("./diskAttachment").DiskAttachment = null as any;
 utilities.lazyLoad(exports, ["DiskAttachment"], () => require("./diskAttachment"));
 
+export { DiskProfileArgs } from "./diskProfile";
+export type DiskProfile = import("./diskProfile").DiskProfile;
+export const DiskProfile: typeof import("./diskProfile").DiskProfile = null as any;
+utilities.lazyLoad(exports, ["DiskProfile"], () => require("./diskProfile"));
+
+export { GlusterVolumeArgs } from "./glusterVolume";
+export type GlusterVolume = import("./glusterVolume").GlusterVolume;
+export const GlusterVolume: typeof import("./glusterVolume").GlusterVolume = null as any;
+utilities.lazyLoad(exports, ["GlusterVolume"], () => require("./glusterVolume"));
+
+export { GroupArgs } from "./group";
+export type Group = import("./group").Group;
+export const Group: typeof import("./group").Group = null as any;
+utilities.lazyLoad(exports, ["Group"], () => require("./group"));
+
 export { HostArgs } from "./host";
 export type Host = import("./host").Host;
 export const Host: typeof import("./host").Host = null as any;
 utilities.lazyLoad(exports, ["Host"], () => require("./host"));
+
+export { MacPoolArgs } from "./macPool";
+export type MacPool = import("./macPool").MacPool;
+export const MacPool: typeof import("./macPool").MacPool = null as any;
+utilities.lazyLoad(exports, ["MacPool"], () => require("./macPool"));
 
 export { NetworkArgs } from "./network";
 export type Network = import("./network").Network;
 export const Network: typeof import("./network").Network = null as any;
 utilities.lazyLoad(exports, ["Network"], () => require("./network"));
 
+export { PermissionArgs } from "./permission";
+export type Permission = import("./permission").Permission;
+export const Permission: typeof import("./permission").Permission = null as any;
+utilities.lazyLoad(exports, ["Permission"], () => require("./permission"));
+
 export { ProviderArgs } from "./provider";
 export type Provider = import("./provider").Provider;
 export const Provider: typeof import("./provider").Provider = null as any;
 utilities.lazyLoad(exports, ["Provider"], () => require("./provider"));
+
+export { QosArgs } from "./qos";
+export type Qos = import("./qos").Qos;
+export const Qos: typeof import("./qos").Qos = null as any;
+utilities.lazyLoad(exports, ["Qos"], () => require("./qos"));
+
+export { QuotaArgs } from "./quota";
+export type Quota = import("./quota").Quota;
+export const Quota: typeof import("./quota").Quota = null as any;
+utilities.lazyLoad(exports, ["Quota"], () => require("./quota"));
+
+export { RoleArgs } from "./role";
+export type Role = import("./role").Role;
+export const Role: typeof import("./role").Role = null as any;
+utilities.lazyLoad(exports, ["Role"], () => require("./role"));
 
 export { StorageDomainArgs } from "./storageDomain";
 export type StorageDomain = import("./storageDomain").StorageDomain;
@@ -54,6 +99,11 @@ export { TagArgs } from "./tag";
 export type Tag = import("./tag").Tag;
 export const Tag: typeof import("./tag").Tag = null as any;
 utilities.lazyLoad(exports, ["Tag"], () => require("./tag"));
+
+export { UserArgs } from "./user";
+export type User = import("./user").User;
+export const User: typeof import("./user").User = null as any;
+utilities.lazyLoad(exports, ["User"], () => require("./user"));
 
 export { VmExportArgs } from "./vmExport";
 export type VmExport = import("./vmExport").VmExport;
@@ -83,20 +133,40 @@ const _module = {
                 return new Backup(name, <any>undefined, { urn })
             case "ovirt:index:Cluster":
                 return new Cluster(name, <any>undefined, { urn })
+            case "ovirt:index:CpuProfile":
+                return new CpuProfile(name, <any>undefined, { urn })
             case "ovirt:index:DataCenter":
                 return new DataCenter(name, <any>undefined, { urn })
             case "ovirt:index:Disk":
                 return new Disk(name, <any>undefined, { urn })
             case "ovirt:index:DiskAttachment":
                 return new DiskAttachment(name, <any>undefined, { urn })
+            case "ovirt:index:DiskProfile":
+                return new DiskProfile(name, <any>undefined, { urn })
+            case "ovirt:index:GlusterVolume":
+                return new GlusterVolume(name, <any>undefined, { urn })
+            case "ovirt:index:Group":
+                return new Group(name, <any>undefined, { urn })
             case "ovirt:index:Host":
                 return new Host(name, <any>undefined, { urn })
+            case "ovirt:index:MacPool":
+                return new MacPool(name, <any>undefined, { urn })
             case "ovirt:index:Network":
                 return new Network(name, <any>undefined, { urn })
+            case "ovirt:index:Permission":
+                return new Permission(name, <any>undefined, { urn })
+            case "ovirt:index:Qos":
+                return new Qos(name, <any>undefined, { urn })
+            case "ovirt:index:Quota":
+                return new Quota(name, <any>undefined, { urn })
+            case "ovirt:index:Role":
+                return new Role(name, <any>undefined, { urn })
             case "ovirt:index:StorageDomain":
                 return new StorageDomain(name, <any>undefined, { urn })
             case "ovirt:index:Tag":
                 return new Tag(name, <any>undefined, { urn })
+            case "ovirt:index:User":
+                return new User(name, <any>undefined, { urn })
             case "ovirt:index:VmExport":
                 return new VmExport(name, <any>undefined, { urn })
             case "ovirt:index:VnicProfile":

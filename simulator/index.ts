@@ -51,8 +51,8 @@ export interface Simulator {
   expireSessions(): void;
   /** Ends all sessions; the proxy answers 503 for that long. */
   restart(downMs?: number): void;
-  /** Adds `name@staff` to the directory, with the same password. */
-  addAccount(name: string, groups?: string[]): void;
+  /** Adds `name@profile` to a directory, with the same password. The default profile is `staff`. */
+  addAccount(name: string, groups?: string[], profile?: string): void;
   /** Adds stopped VMs at once, each with a disk and a NIC, and returns their ids. */
   seedVms(fleet: Fleet): string[];
   /** Sets how the guest of a VM behaves, by name or id, or `*` for all. */
@@ -103,7 +103,7 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
     openSessions: () => openSessions(engine).length,
     expireSessions: () => endSessions(engine),
     restart: (downMs = 0) => restartEngine(engine, downMs),
-    addAccount: (name, groups) => addAccount(engine, name, groups),
+    addAccount: (name, groups, profile) => addAccount(engine, name, groups, profile),
     seedVms: (fleet) => seedVms(engine, fleet),
     setGuest: (vm, guest) => setGuest(engine, vm, guest),
     upgrade(version) {

@@ -218,6 +218,20 @@ export interface DiskLunArgs {
 }
 
 /**
+ * The directories that hold the data. In a replicated volume, neighbours form a replica set.
+ */
+export interface GlusterVolumeBrickArgs {
+    /**
+     * The brick's directory on the host. Accepts an absolute path without spaces. It cannot be changed.
+     */
+    directory: pulumi.Input<string>;
+    /**
+     * The host that holds the brick. Accepts the host's name or id. It cannot be changed.
+     */
+    host: pulumi.Input<string>;
+}
+
+/**
  * Bonds by name. Others are left alone.
  */
 export interface HostBondArgs {
@@ -363,6 +377,20 @@ export interface HostPowerManagementArgs {
      * Where the engine looks, in this order, for another host to run the fence agent. Each is one of cluster, dc, other_dc. Needs engine 3.2.
      */
     proxies?: pulumi.Input<pulumi.Input<string>[] | undefined>;
+}
+
+/**
+ * The addresses. No two ranges may overlap, in this pool or across pools.
+ */
+export interface MacPoolRangeArgs {
+    /**
+     * The first address. Accepts a MAC address such as 56:6f:1a:2b:00:01.
+     */
+    from: pulumi.Input<string>;
+    /**
+     * The last address. Accepts a MAC address such as 56:6f:1a:2b:00:01.
+     */
+    to: pulumi.Input<string>;
 }
 
 /**

@@ -214,6 +214,20 @@ export interface DiskLunState {
 }
 
 /**
+ * The directories that hold the data. In a replicated volume, neighbours form a replica set.
+ */
+export interface GlusterVolumeBrickState {
+    /**
+     * The brick's directory on the host.
+     */
+    directory: string;
+    /**
+     * The host that holds the brick. As an output, an id.
+     */
+    host: string;
+}
+
+/**
  * Bonds by name. Others are left alone.
  */
 export interface HostBondState {
@@ -355,6 +369,20 @@ export interface HostPowerManagementState {
      * Where the engine looks, in this order, for another host to run the fence agent.
      */
     proxies?: string[];
+}
+
+/**
+ * The addresses. No two ranges may overlap, in this pool or across pools.
+ */
+export interface MacPoolRangeState {
+    /**
+     * The first address.
+     */
+    from: string;
+    /**
+     * The last address.
+     */
+    to: string;
 }
 
 /**

@@ -28,7 +28,9 @@ import {
   users,
 } from "./records";
 
-const PROFILES = ["internal", "staff"];
+function profiles(engine: Engine): string[] {
+  return [...new Set(directory(engine).accounts.map(({ profile }) => profile))];
+}
 
 export function installDirectory(engine: Engine): void {
   const admin = { entryId: "fdfc627c-d875-11e0-90f0-83df133b58cc", profile: "internal", name: "admin", groups: [] };
@@ -40,13 +42,13 @@ export function installDirectory(engine: Engine): void {
   groups(engine).put({ id: EVERYONE_ID });
 }
 
-/** Adds an account to the `staff` directory, and those of its groups that are new. */
-export function addAccount(engine: Engine, name: string, groupNames: string[] = []): void {
+/** Adds an account to a directory, and those of its groups that are new. */
+export function addAccount(engine: Engine, name: string, groupNames: string[] = [], profile = "staff"): void {
   const entries = directory(engine);
-  entries.accounts.push({ entryId: newId(), profile: "staff", name, groups: groupNames });
+  entries.accounts.push({ entryId: newId(), profile, name, groups: groupNames });
   for (const group of groupNames) {
-    if (entries.groups.some((entry) => entry.name === group)) continue;
-    entries.groups.push({ entryId: newId(), profile: "staff", name: group });
+    if (entries.groups.some((entry) => entry.profile === profile && entry.name === group)) continue;
+    entries.groups.push({ entryId: newId(), profile, name: group });
   }
 }
 
@@ -82,29 +84,31 @@ function groupView({ id, entry }: { id: string; entry?: DirectoryEntry }): Group
   return { id, name: entry?.name ?? "Everyone", domain_entry_id: hex(entry?.entryId ?? id), namespace: "*", domain };
 }
 
-function profileOf({ id, name }: Domain): string | undefined {
-  return PROFILES.find((profile) => (id ? domainView(profile).id === id.toUpperCase() : authzOf(profile) === name));
+function profileOf(engine: Engine, { id, name }: Domain): string | undefined {
+  return profiles(engine).find((profile) =>
+    id ? domainView(profile).id === id.toUpperCase() : authzOf(profile) === name,
+  );
 }
 
-function requireProfile(owner: string, domain: Domain | undefined): string {
+function requireProfile(engine: Engine, owner: string, domain: Domain | undefined): string {
   if (!domain?.id && !domain?.name) {
     throw inputInvalid(
       `Parameters '${owner}.domain.id' or '${owner}.domain.name' are mandatory but both were not provided.`,
     );
   }
-  const profile = profileOf(domain);
+  const profile = profileOf(engine, domain);
   if (!profile) throw queryFailed('cannot invoke "java.util.list.iterator()" because "namespaces" is null');
   return profile;
 }
 
 function addressedProfile(request: Request): string {
-  const profile = profileOf({ id: request.param("domain") });
+  const profile = profileOf(request.engine, { id: request.param("domain") });
   if (!profile) throw missing();
   return profile;
 }
 
 export function directoryRoutes(router: Router): void {
-  router.get("domains", () => list("Domain", PROFILES.map(domainView)));
+  router.get("domains", ({ engine }) => list("Domain", profiles(engine).map(domainView)));
   router.get("domains/:domain", (request) => ok("Domain", domainView(addressedProfile(request))));
   router.get("domains/:domain/users", (request) => {
     const profile = addressedProfile(request);
@@ -139,7 +143,7 @@ export function directoryRoutes(router: Router): void {
   router.post("users", (request) => {
     const body = request.body("User");
     if (!body.user_name) throw mandatory("user.userName");
-    const profile = requireProfile("user", body.domain);
+    const profile = requireProfile(request.engine, "user", body.domain);
     const login = body.principal ?? body.user_name.replace(`@${authzOf(profile)}`, "");
     const account = directory(request.engine).accounts.find((it) => it.profile === profile && it.name === login);
     if (!account) throw entityNotFound(`ADUSER@${authzOf(profile)}:: username=${login}`);
@@ -162,7 +166,7 @@ export function directoryRoutes(router: Router): void {
   router.post("groups", (request) => {
     const body = request.body("Group");
     if (!body.name) throw mandatory("group.name");
-    const profile = requireProfile("group", body.domain);
+    const profile = requireProfile(request.engine, "group", body.domain);
     const entry = directory(request.engine).groups.find((it) => it.profile === profile && it.name === body.name);
     if (!entry) throw entityNotFound(`ADGROUP@${authzOf(profile)}:: name=${body.name}`);
     const table = groups(request.engine);

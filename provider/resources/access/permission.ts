@@ -1,0 +1,113 @@
+import type { z } from "zod";
+import type { Permission } from "../../../model";
+import {
+  defineResource,
+  isUuid,
+  kinds,
+  LookupError,
+  propertiesOf,
+  reference,
+  type Context,
+  type Kind,
+} from "../../lifecycle";
+import {
+  describeGrant,
+  holderOf,
+  ownPermissions,
+  permissionsPath,
+  TARGET_NAMES,
+  targetIn,
+  targetOf,
+  type TargetName,
+} from "./targets";
+
+const { required, optional } = propertiesOf("Permission");
+
+type Grant = Partial<Record<TargetName | "role" | "user" | "group", string>>;
+
+export function targetProperties(
+  describe: (noun: string) => string,
+  change?: "replace",
+): Record<TargetName, z.ZodOptional<z.ZodType<string>>> {
+  const entries = TARGET_NAMES.map((name) => {
+    const kind: Kind = kinds[name];
+    return [name, optional(reference(kind), { description: describe(kind.noun), change })];
+  });
+  return Object.fromEntries(entries);
+}
+
+async function existing(context: Context, grant: Grant): Promise<Permission | undefined> {
+  const isSame = (it: Permission): boolean =>
+    it.role?.id === grant.role && holderOf(it) === (grant.user || grant.group);
+  return (await ownPermissions(context, targetIn(grant), isSame))[0];
+}
+
+/** The engine would answer with the existing permission's id, and removing either would then revoke both. */
+async function refuseDuplicate(context: Context, grant: Grant): Promise<void> {
+  const found = await existing(context, grant);
+  if (!found) return;
+  const what = await describeGrant(context, String(grant.role), targetIn(grant));
+  throw new Error(
+    `This ${grant.user ? "user" : "group"} already has ${what}. Declare it only once, or import it by its id, ${found.id}.`,
+  );
+}
+
+export const permission = defineResource({
+  name: "Permission",
+  description:
+    "Gives a role to a user or a group, on one object and all that it holds. With no object, on the whole system.",
+  kind: kinds.permission,
+  importForms: ["ID"],
+  properties: {
+    role: required(reference(kinds.role), { description: "The role to give.", path: "role", change: "replace" }),
+    user: optional(reference(kinds.user), {
+      description: "The user who gets it. A user's name ends in the domain: `alice@example-authz`.",
+      path: "user",
+      change: "replace",
+    }),
+    group: optional(reference(kinds.group), {
+      description: "The group that gets it.",
+      path: "group",
+      change: "replace",
+    }),
+    ...targetProperties((noun) => `The ${noun} that it is given on.`, "replace"),
+  },
+
+  validate({ known, declares, problem }) {
+    if (declares("user") === declares("group")) problem("user", "give either a user or a group.");
+    const [first, second] = TARGET_NAMES.filter((name) => declares(name));
+    if (second) problem(second, `a permission is on one object, and ${first} is given too.`);
+    // An empty object would widen the grant to the whole system.
+    for (const name of ["user", "group", ...TARGET_NAMES] as const)
+      if (known[name] === "") problem(name, "it is empty; give a name or an id, or leave it out.");
+  },
+
+  async plan(step) {
+    if (step.current || !step.preview || step.isUnknown([])) return;
+    await refuseDuplicate(step, step.known);
+  },
+
+  async locate(text) {
+    if (isUuid(text)) return text.toLowerCase();
+    throw new LookupError("A permission has no name. Give its id, which getPermissions lists.");
+  },
+
+  async observe(entity, step) {
+    // A permission never moves, so what was declared saves the search.
+    const target = step.declared ? targetIn(step.declared) : await targetOf(step, entity);
+    return target ? { [target.name]: target.id } : {};
+  },
+
+  async create(step) {
+    const { engine, wanted } = step;
+    const target = targetIn(wanted);
+    await step.exclusive(`permission ${wanted.role} ${wanted.user ?? wanted.group} ${target?.id}`, async () => {
+      await refuseDuplicate(step, wanted);
+      const { body } = await engine.add("Permission", await permissionsPath(step, target), step.body(), {
+        doing: `granting ${await describeGrant(step, wanted.role, target)}`,
+        lookUp: () => existing(step, wanted),
+      });
+      step.created(String(body.id));
+    });
+  },
+});

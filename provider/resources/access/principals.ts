@@ -1,0 +1,168 @@
+/** Users and groups. The engine only registers what a directory already has. */
+import type { Group, User } from "../../../model";
+import { EngineError } from "../../api";
+import {
+  defineResource,
+  flag,
+  kinds,
+  listed,
+  propertiesOf,
+  PropertyError,
+  text,
+  type Context,
+  type CreateStep,
+  type DeleteStep,
+  type Kind,
+  type PlanStep,
+  type ValuesOf,
+} from "../../lifecycle";
+import { lastingUsers } from "./removal";
+import { describeGrant, holderOf, targetOf } from "./targets";
+
+type Principal = User & Group;
+type PrincipalKind = Kind<"User"> | Kind<"Group">;
+
+const { required, optional } = propertiesOf<Principal>();
+const { output } = propertiesOf("User");
+
+const word = text({ pattern: /\S/, accepts: "text that is not empty" });
+
+function sameName(a: string, b: string): boolean {
+  return a.toLowerCase() === b.toLowerCase();
+}
+
+/** A user's `name` on the engine is the first name. */
+function accountName({ user_name, name, domain }: Principal): string | undefined {
+  const suffix = `@${domain?.name}`;
+  return user_name?.endsWith(suffix) ? user_name.slice(0, -suffix.length) : (user_name ?? name);
+}
+
+const common = {
+  name: required(word, {
+    description: "The name in the directory, without the engine's domain.",
+    read: accountName,
+    same: sameName,
+    change: "replace",
+  }),
+  domain: required(word, {
+    description: "The engine's name for the directory, such as `internal-authz`. It is not the login profile.",
+    path: "domain.name",
+    change: "replace",
+  }),
+  namespace: optional(word, {
+    description: "The part of the directory to look in, where it has several.",
+    path: "namespace",
+    writeOnly: true,
+    change: "replace",
+  }),
+  revokeOnDelete: optional(flag(), {
+    description:
+      "Lets a delete also revoke the permissions that were given outside this program. Otherwise they stop it.",
+    writeOnly: true,
+    default: false,
+  }),
+};
+
+type Account = ValuesOf<typeof common>;
+
+async function registered({ engine }: Context, kind: PrincipalKind, account: Account): Promise<Principal | undefined> {
+  const all: Principal[] = await engine.list(kind.type, kind.collection);
+  return all.find(
+    (it) =>
+      sameName(accountName(it) ?? "", account.name) &&
+      it.domain?.name === account.domain &&
+      (account.namespace ?? it.namespace) === it.namespace,
+  );
+}
+
+/** The engine would answer with the existing id, and removing either would then remove both. */
+async function refuseDuplicate(context: Context, kind: PrincipalKind, account: Account): Promise<void> {
+  const found = await registered(context, kind, account);
+  if (!found) return;
+  throw new PropertyError(
+    "name",
+    `The ${kind.noun} "${account.name}" of ${account.domain} is already registered. Refer to it by name, or import it by its id, ${found.id}.`,
+  );
+}
+
+async function plan(kind: PrincipalKind, step: PlanStep<Principal, Account>): Promise<void> {
+  const { name, domain, namespace } = step.known;
+  if (step.current || domain === undefined) return;
+  const domains = await step.memo.once("Domain", "all", () => step.engine.list("Domain", "domains"));
+  const names = domains.flatMap((it) => it.name ?? []);
+  if (!names.includes(domain))
+    throw new PropertyError("domain", `The engine has no directory "${domain}". It has ${listed(names)}.`);
+  if (step.preview && name !== undefined && !step.isUnknown("namespace"))
+    await refuseDuplicate(step, kind, { name, domain, namespace });
+}
+
+async function register(kind: PrincipalKind, step: CreateStep<Principal, Account>, naming: Principal): Promise<void> {
+  const { name, domain } = step.wanted;
+  await step.exclusive(`${kind.noun} ${name.toLowerCase()}@${domain}`, async () => {
+    await refuseDuplicate(step, kind, step.wanted);
+    try {
+      await step.add({ body: { ...step.body(), ...naming }, lookUp: () => registered(step, kind, step.wanted) });
+    } catch (error) {
+      if (!(error instanceof EngineError) || !/Entity not found/i.test(error.detail ?? "")) throw error;
+      throw new PropertyError(
+        "name",
+        `The directory ${domain} has no ${kind.noun} "${name}". Add it there first. ${error.message}`,
+      );
+    }
+  });
+}
+
+/** The engine would drop all of its permissions with it. */
+async function unregister(step: DeleteStep<Principal, Account>): Promise<void> {
+  const { engine, id, path, label, declared } = step;
+  if (declared.revokeOnDelete) return step.remove();
+  const held = await lastingUsers(step, async () =>
+    (await engine.list("Permission", `${path}/permissions`)).filter((it) => holderOf(it) === id),
+  );
+  if (held.length === 0) return step.remove();
+  const grants = await Promise.all(
+    held.map((it) =>
+      targetOf(step, it).then(
+        (target) => describeGrant(step, String(it.role?.id), target),
+        () => String(it.id),
+      ),
+    ),
+  );
+  throw new Error(
+    `Removing ${label} would revoke its permissions: ${listed(grants)}. Revoke them first, or set revokeOnDelete and run an update.`,
+  );
+}
+
+export const user = defineResource({
+  name: "User",
+  description: "Registers an account of a directory with the engine, so that it can be given permissions.",
+  kind: kinds.user,
+  importForms: ["ID", "NAME@DOMAIN"],
+  ownsName: () => false,
+  properties: {
+    ...common,
+    userName: output(text(), {
+      description: "The name with its domain, by which others refer to it.",
+      path: "user_name",
+    }),
+    firstName: output(text(), { description: "The first name, from the directory.", path: "name" }),
+    lastName: output(text(), { description: "The last name, from the directory.", path: "last_name" }),
+    email: output(text(), { description: "The e-mail address, from the directory.", path: "email" }),
+    department: output(text(), { description: "The department, from the directory.", path: "department" }),
+  },
+  plan: (step) => plan(kinds.user, step),
+  create: (step) =>
+    register(kinds.user, step, { user_name: `${step.wanted.name}@${step.wanted.domain}`, principal: step.wanted.name }),
+  delete: unregister,
+});
+
+export const group = defineResource({
+  name: "Group",
+  description: "Registers a group of a directory with the engine, so that it can be given permissions.",
+  kind: kinds.group,
+  ownsName: () => false,
+  properties: common,
+  plan: (step) => plan(kinds.group, step),
+  create: (step) => register(kinds.group, step, { name: step.wanted.name }),
+  delete: unregister,
+});
