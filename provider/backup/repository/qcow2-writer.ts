@@ -8,6 +8,7 @@ const REFCOUNTS_PER_BLOCK = CLUSTER / 2;
 const REFCOUNT_ORDER = 4;
 const UNSHARED_FLAG = 0x80000000;
 const BACKING_NAME_OFFSET = 512;
+const CLUSTERS_BETWEEN_SYNCS = 2048;
 /** Stands in a table for a cluster of zeros. Other values are clusters of the file, and 0 is a hole. */
 const ZERO = 0xffffffff;
 
@@ -30,6 +31,7 @@ export class Qcow2Writer {
   private readonly tables = new Map<number, Uint32Array>();
   private readonly body = createHash("sha256");
   private clusters = 1;
+  private synced = { clusters: 0, done: Promise.resolve() };
 
   constructor(
     private readonly file: FileHandle,
@@ -47,6 +49,7 @@ export class Qcow2Writer {
     const first = this.clusters;
     this.map({ start: position, length: data.length }, (index) => first + index);
     await this.append(data.length % CLUSTER === 0 ? data : Buffer.concat([data], roundUp(data.length, CLUSTER)));
+    if (this.clusters - this.synced.clusters >= CLUSTERS_BETWEEN_SYNCS) await this.syncInBackground();
   }
 
   zero(range: Range): void {
@@ -70,12 +73,21 @@ export class Qcow2Writer {
     await this.appendTables(header, backingName !== undefined);
     await this.appendRefcounts(header);
     await this.writeAt(header, 0);
+    await this.synced.done;
     await this.file.sync();
     return {
       bytes: this.clusters * CLUSTER,
       headerSha256: createHash("sha256").update(header).digest("hex"),
       bodySha256: this.body.digest("hex"),
     };
+  }
+
+  /** Storage then works during the download rather than after it. A failure is reported only once, so it is kept. */
+  private syncInBackground(): Promise<void> {
+    const earlier = this.synced.done;
+    this.synced = { clusters: this.clusters, done: earlier.then(() => this.file.datasync()) };
+    this.synced.done.catch(() => {});
+    return earlier;
   }
 
   private map({ start, length }: Range, valueOf: (index: number) => number): void {
