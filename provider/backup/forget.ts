@@ -1,8 +1,9 @@
 import type { Engine } from "../api/engine";
+import { removeCheckpoints } from "./clean-up";
 import { recover } from "./create";
+import { Journal } from "./journal";
 import { release } from "./repository/prune";
 import type { StoredBackup } from "./repository/repository";
-import { removeCheckpoints } from "./clean-up";
 import { removeSnapshotsOf } from "./strategies/snapshot";
 
 /**
@@ -14,6 +15,7 @@ export async function forgetBackup(
   { folder, manifest }: StoredBackup,
   deleteFiles: boolean,
 ): Promise<void> {
+  if (!deleteFiles && !manifest.snapshotId && !(await Journal.leftIn(folder))) return;
   await folder.exclusively(engine, async () => {
     await recover(engine, folder);
     if (await engine.find("Vm", `vms/${folder.vmId}`)) {

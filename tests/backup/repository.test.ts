@@ -1,4 +1,15 @@
-import { cpSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import fc from "fast-check";
@@ -213,6 +224,19 @@ describe("pruning", () => {
     await forgetBackup(site.engine(), await repository.choose({ backup: ids[1] }), true);
     expect((await folder.ids()).sort()).toEqual(ids.slice(2).sort());
   });
+});
+
+test("another machine's lock is waited for until it lapses", async () => {
+  const { folder } = copy();
+  const lock = folder.pathOf(".lock_elsewhere_1_a");
+  writeFileSync(lock, "");
+  const order: string[] = [];
+  const status = () => {
+    order.push("waiting");
+    utimesSync(lock, 0, 0);
+  };
+  await folder.exclusively({ status }, async () => order.push("working"));
+  expect([order, existsSync(lock)]).toEqual([["waiting", "working"], false]);
 });
 
 describe("the command", () => {

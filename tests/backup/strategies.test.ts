@@ -230,6 +230,17 @@ describe("a host's SSH key", () => {
   );
 });
 
+test.each([
+  ["an unknown proxy VM", () => "nobody", /0 VMs are named nobody/],
+  ["the VM itself as the proxy", (vm: Subject) => vm.id, /cannot back itself up/],
+])("disk attachment refuses %s", async (_, proxyOf, message) => {
+  const vm = await site.subject();
+  await expect(
+    vm.backUp({ strategy: "disk_attachment", proxy: { ...site.access.proxy, vm: proxyOf(vm) } }),
+  ).rejects.toThrow(message);
+  expect(await site.leftovers(vm.id)).toEqual(NOTHING);
+});
+
 test("disks can be left out, and those that cannot be backed up are named", async () => {
   const vm = await site.subject([
     {},

@@ -1,5 +1,5 @@
 import { randomInt, randomUUID } from "node:crypto";
-import { readlink, rm, stat, utimes, writeFile } from "node:fs/promises";
+import { readlink, rm, stat, truncate, writeFile } from "node:fs/promises";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -24,7 +24,8 @@ export async function withLock<Result>(folder: string, waiter: Waiter, work: () 
   const machine = await machineKey();
   const own = `${PREFIX}${machine}_${process.pid}_${randomUUID()}`;
   const path = join(folder, own);
-  const heartbeat = setInterval(() => void utimes(path, new Date(), new Date()).catch(() => {}), HEARTBEAT_MS).unref();
+  // Truncating renews the file's time by the file server's clock, where `utimes` would use ours.
+  const heartbeat = setInterval(() => void truncate(path).catch(() => {}), HEARTBEAT_MS).unref();
   try {
     for (let attempt = 0; ; attempt++) {
       await writeFile(path, "", { mode: FILE_MODE });

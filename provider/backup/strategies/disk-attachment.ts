@@ -5,7 +5,7 @@ import { fileBytes, rawImage } from "../../api/transfer/image";
 import { uninterrupted } from "../../api/transfer/transfer";
 import { namesIn } from "../repository/files";
 import { uuid } from "../repository/manifest";
-import { diskInSnapshot, takeSnapshot } from "./snapshot";
+import { takeSnapshot } from "./snapshot";
 import type { DiskRequest, DiskResult, Run, Strategy } from "./strategy";
 
 const DEVICE_FOLDER = "/dev/disk/by-id";
@@ -19,7 +19,13 @@ export const diskAttachment: Strategy = async (run) => {
   const proxyVmId = await findProxy(run);
   return async () => {
     const snapshotId = await takeSnapshot(run);
-    return { leaves: {}, readDisk: (request) => readAttached(run, proxyVmId, snapshotId, request) };
+    // A snapshot's own list of disks comes from its OVF, which has sizes only in whole GiB.
+    const disks = await Promise.all(run.subject.disks.map(({ id }) => run.engine.get("Disk", `disks/${id}`)));
+    const sizeOf = (diskId: string): number | undefined => disks.find(({ id }) => id === diskId)?.provisioned_size;
+    return {
+      leaves: {},
+      readDisk: (disk) => readAttached(run, { proxyVmId, snapshotId, size: sizeOf(disk.id) }, disk),
+    };
   };
 };
 
@@ -48,7 +54,11 @@ async function findProxy({ engine, subject, settings }: Run): Promise<string> {
   return proxy.id;
 }
 
-async function readAttached(run: Run, proxyVmId: string, snapshotId: string, disk: DiskRequest): Promise<DiskResult> {
+async function readAttached(
+  run: Run,
+  { proxyVmId, snapshotId, size }: { proxyVmId: string; snapshotId: string; size?: number },
+  disk: DiskRequest,
+): Promise<DiskResult> {
   const { engine, journal } = run;
   const folder = run.settings.proxy?.deviceFolder ?? DEVICE_FOLDER;
   const findDevice = async (): Promise<string | undefined> => {
@@ -56,8 +66,7 @@ async function readAttached(run: Run, proxyVmId: string, snapshotId: string, dis
     const name = names.find((name) => name.includes(disk.id.slice(0, SERIAL_LENGTH)) && !/-part\d+$/.test(name));
     return name && join(folder, name);
   };
-  const size = (await diskInSnapshot(run, snapshotId, disk.id))?.provisioned_size;
-  if (!size) throw new Error(`The snapshot lacks disk ${disk.name}.`);
+  if (!size) throw new Error(`The engine gives no size for disk ${disk.name}.`);
   // A device left from the last backup would give that backup's data again.
   await engine.waitFor(async () => !(await findDevice()), {
     doing: `waiting for an earlier device of disk ${disk.name} to leave ${folder}`,
