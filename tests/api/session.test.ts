@@ -107,7 +107,7 @@ describe("an engine without single sign-on", () => {
     const mock = await mockEngine(
       ({ path }) => {
         if (path === "/api") return [200, root(3, 1), { "set-cookie": "JSESSIONID=abcdef; Path=/api" }];
-        return path === "/api/tags" ? "<tags/>" : [404, "<html>Not here</html>", HTML];
+        return path.startsWith("/api/tags") ? "<tags/>" : [404, "<html>Not here</html>", HTML];
       },
       { version: [3, 1] },
     );
