@@ -105,6 +105,11 @@ export type User = import("./user").User;
 export const User: typeof import("./user").User = null as any;
 utilities.lazyLoad(exports, ["User"], () => require("./user"));
 
+export { VmArgs } from "./vm";
+export type Vm = import("./vm").Vm;
+export const Vm: typeof import("./vm").Vm = null as any;
+utilities.lazyLoad(exports, ["Vm"], () => require("./vm"));
+
 export { VmExportArgs } from "./vmExport";
 export type VmExport = import("./vmExport").VmExport;
 export const VmExport: typeof import("./vmExport").VmExport = null as any;
@@ -167,6 +172,8 @@ const _module = {
                 return new Tag(name, <any>undefined, { urn })
             case "ovirt:index:User":
                 return new User(name, <any>undefined, { urn })
+            case "ovirt:index:Vm":
+                return new Vm(name, <any>undefined, { urn })
             case "ovirt:index:VmExport":
                 return new VmExport(name, <any>undefined, { urn })
             case "ovirt:index:VnicProfile":

@@ -540,6 +540,208 @@ export interface StorageDomainPosixArgs {
 }
 
 /**
+ * Set-up for a Linux guest. An edit is stored at once, and the guest gets it when the provider next starts it.
+ */
+export interface VmCloudInitArgs {
+    /**
+     * The search domains. Each is one domain name. A running VM takes a change at its next boot.
+     */
+    dnsSearch?: pulumi.Input<pulumi.Input<string>[] | undefined>;
+    /**
+     * The name servers. Each is an IP address. A running VM takes a change at its next boot.
+     */
+    dnsServers?: pulumi.Input<pulumi.Input<string>[] | undefined>;
+    /**
+     * The guest's host name. The default is the VM's name. Accepts a host name, at most 255 characters. A running VM takes a change at its next boot.
+     */
+    hostName?: pulumi.Input<string | undefined>;
+    /**
+     * Addresses by the interface's name in the guest, such as `eth0`. A running VM takes a change at its next boot.
+     */
+    interfaces?: pulumi.Input<{[key: string]: pulumi.Input<inputs.VmCloudInitInterfaceArgs>} | undefined>;
+    /**
+     * How the addresses are handed over. Old versions of cloud-init need `eni`. Accepts one of eni, openstack_metadata. Default: `"openstack_metadata"`. A running VM takes a change at its next boot.
+     */
+    networkProtocol?: pulumi.Input<string | undefined>;
+    /**
+     * That account's password. A running VM takes a change at its next boot.
+     */
+    password?: pulumi.Input<string | undefined>;
+    /**
+     * Gives the guest new host keys. Default: `false`. A running VM takes a change at its next boot.
+     */
+    regenerateSshKeys?: pulumi.Input<boolean | undefined>;
+    /**
+     * Public keys that may log in. An entry can be a whole file of them. A running VM takes a change at its next boot.
+     */
+    sshKeys?: pulumi.Input<pulumi.Input<string>[] | undefined>;
+    /**
+     * The guest's time zone, such as `Europe/Paris`. A running VM takes a change at its next boot.
+     */
+    timeZone?: pulumi.Input<string | undefined>;
+    /**
+     * The account for the password and the keys. A running VM takes a change at its next boot. Needs engine 3.5.
+     */
+    user?: pulumi.Input<string | undefined>;
+    /**
+     * Cloud-config YAML, which the engine appends to what it generates. Engine users can read it. A running VM takes a change at its next boot.
+     */
+    userData?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * Addresses by the interface's name in the guest, such as `eth0`.
+ */
+export interface VmCloudInitInterfaceArgs {
+    /**
+     * The IPv4 address. Accepts dhcp, none, or an address with its prefix length such as 192.0.2.10/24. Default: `"dhcp"`. A running VM takes a change at its next boot.
+     */
+    address?: pulumi.Input<string | undefined>;
+    /**
+     * The IPv4 gateway, for a static address. Accepts an IPv4 address. Default: `""`. A running VM takes a change at its next boot.
+     */
+    gateway?: pulumi.Input<string | undefined>;
+    /**
+     * The IPv6 address. `autoconf` needs the network protocol `eni`. Accepts dhcp, autoconf, none, or an address with its prefix length such as 2001:db8::10/64. Default: `"none"`. A running VM takes a change at its next boot.
+     */
+    ipv6Address?: pulumi.Input<string | undefined>;
+    /**
+     * The IPv6 gateway, for a static address. Accepts an IPv6 address. Default: `""`. A running VM takes a change at its next boot.
+     */
+    ipv6Gateway?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * The virtual CPUs. What is left out comes from the template.
+ */
+export interface VmCpuArgs {
+    /**
+     * The cores of each socket. Accepts a whole number from 1 to 254. Default: `1`. A running VM takes a change at its next boot.
+     */
+    cores?: pulumi.Input<number | undefined>;
+    /**
+     * `host_passthrough` shows the guest the host's own CPU; `custom`, the cluster's type or `model`. Accepts one of custom, host_passthrough. Default: `"custom"`. A running VM takes a change at its next boot.
+     */
+    mode?: pulumi.Input<string | undefined>;
+    /**
+     * A CPU model in place of the cluster's, such as `Skylake-Server`. A running VM takes a change at its next boot. Needs engine 3.6.
+     */
+    model?: pulumi.Input<string | undefined>;
+    /**
+     * Lets the engine pin the virtual CPUs, in place of `pins`. Accepts one of none, resize_and_pin_numa, dedicated, isolate_threads. Default: `"none"`. A running VM takes a change at its next boot.
+     */
+    pinningPolicy?: pulumi.Input<string | undefined>;
+    /**
+     * The host CPUs for each virtual CPU, such as `{ "0": "2-3" }`. It needs `placement.hosts`. Each is a set of host CPUs such as "2" or "0-3,^1". A running VM takes a change at its next boot.
+     */
+    pins?: pulumi.Input<{[key: string]: pulumi.Input<string>} | undefined>;
+    /**
+     * The CPU profile, which can cap CPU time. The default is the cluster's. Accepts the CPU profile's name or id. Needs engine 3.5.
+     */
+    profile?: pulumi.Input<string | undefined>;
+    /**
+     * The VM's weight when CPU time is short; 0 for none. It changes only while the VM is stopped. Accepts a whole number from 0 to 262144. Default: `0`. A running VM takes a change at its next boot. Needs engine 3.3.
+     */
+    shares?: pulumi.Input<number | undefined>;
+    /**
+     * The number of sockets. A running VM takes it at once while cores and threads stay as they are. Accepts a whole number from 1 to 10000. Default: `1`.
+     */
+    sockets?: pulumi.Input<number | undefined>;
+    /**
+     * The threads of each core. Accepts a whole number from 1 to 8. Default: `1`. A running VM takes a change at its next boot. Needs engine 3.2.
+     */
+    threads?: pulumi.Input<number | undefined>;
+}
+
+/**
+ * The VM's own disks by name; they are destroyed with it. An entry with the name of a template's disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.
+ */
+export interface VmDiskArgs {
+    /**
+     * Whether the guest has the disk. Default: `true`.
+     */
+    active?: pulumi.Input<boolean | undefined>;
+    /**
+     * Whether the VM boots from it. It changes only while the disk is not in use. Default: `false`. A running VM takes a change at its next boot.
+     */
+    bootable?: pulumi.Input<boolean | undefined>;
+    /**
+     * What the disk holds.
+     */
+    description?: pulumi.Input<string | undefined>;
+    /**
+     * The disk profile, which can cap its throughput. The default is the domain's. Accepts the disk profile's name or id. Needs engine 3.5.
+     */
+    diskProfile?: pulumi.Input<string | undefined>;
+    /**
+     * The format. The default is `cow`, or `raw` when `sparse` is false. A template's disk is raw only in a clone. Accepts one of cow, raw. It cannot be changed.
+     */
+    format?: pulumi.Input<string | undefined>;
+    /**
+     * Tracks changed blocks for incremental backups. It needs the format `cow`. Default: `false`.
+     */
+    incrementalBackup?: pulumi.Input<boolean | undefined>;
+    /**
+     * The bus that the guest sees. A new disk gets `virtio`. It changes only while the disk is not in use. Accepts one of ide, virtio_scsi, virtio, spapr_vscsi, sata. A running VM takes a change at its next boot.
+     */
+    interface?: pulumi.Input<string | undefined>;
+    /**
+     * The disk's name on the engine, or that of the template's disk that this entry means. The default is the key. Accepts a name of 1 to 255 printable characters. Generated if left out.
+     */
+    name?: pulumi.Input<string | undefined>;
+    /**
+     * What removing this entry from the program does, once an update has applied the setting. By default the disk is detached and kept, or left attached if it came from the template. Destroying the VM deletes it either way. Accepts one of detach, delete.
+     */
+    onRemove?: pulumi.Input<string | undefined>;
+    /**
+     * Passes the guest's discards on to the storage. It changes only while the disk is not in use. Default: `false`. A running VM takes a change at its next boot. Needs engine 4.1.
+     */
+    passDiscard?: pulumi.Input<boolean | undefined>;
+    /**
+     * Whether the guest cannot write to it. It changes only while the disk is not in use. Default: `false`. A running VM takes a change at its next boot. Needs engine 3.4.
+     */
+    readOnly?: pulumi.Input<boolean | undefined>;
+    /**
+     * The size. It can grow, also while the VM runs, and never shrink. A new disk needs it. Accepts a size with a unit, such as "512 MiB" or "8 GiB".
+     */
+    size?: pulumi.Input<string | undefined>;
+    /**
+     * False preallocates the disk. The default is true, except for a raw disk on block storage. It cannot be changed.
+     */
+    sparse?: pulumi.Input<boolean | undefined>;
+    /**
+     * The data domain. Changing it moves the disk, live if the VM runs. Accepts the storage domain's name or id.
+     */
+    storageDomain?: pulumi.Input<string | undefined>;
+    /**
+     * Overwrites the disk when it is removed. The default is the domain's. Default: `false`.
+     */
+    wipeAfterDelete?: pulumi.Input<boolean | undefined>;
+}
+
+/**
+ * The graphical console.
+ */
+export interface VmDisplayArgs {
+    /**
+     * The VNC keyboard layout, such as `de` or `en-us`. A running VM takes a change at its next boot. Needs engine 3.3.
+     */
+    keyboardLayout?: pulumi.Input<string | undefined>;
+    /**
+     * The number of monitors. More than one needs SPICE. Accepts a whole number from 1 to 4. Default: `1`. A running VM takes a change at its next boot.
+     */
+    monitors?: pulumi.Input<number | undefined>;
+    /**
+     * The graphical console; `none` makes the VM headless. Accepts one of vnc, spice, none. Default: `"vnc"`. A running VM takes a change at its next boot.
+     */
+    protocol?: pulumi.Input<string | undefined>;
+    /**
+     * The video card. SPICE uses `qxl`. Accepts one of bochs, cirrus, vga, qxl. A running VM takes a change at its next boot. Needs engine 4.0.
+     */
+    videoType?: pulumi.Input<string | undefined>;
+}
+
+/**
  * Writes an OVA file on a host. The VM may run.
  */
 export interface VmExportOvaArgs {
@@ -555,5 +757,329 @@ export interface VmExportOvaArgs {
      * The host that writes the file. Accepts the host's name or id. A change replaces the resource.
      */
     host: pulumi.Input<string>;
+}
+
+/**
+ * Takes a full backup before the VM is destroyed or replaced. If that fails, the VM stays. It must have been applied by an earlier update to take effect.
+ */
+export interface VmFinalBackupArgs {
+    /**
+     * The names or ids of disks to leave out.
+     */
+    excludeDisks?: pulumi.Input<pulumi.Input<string>[] | undefined>;
+    /**
+     * Settings of the `disk_attachment` strategy.
+     */
+    proxy?: pulumi.Input<inputs.VmFinalBackupProxyArgs | undefined>;
+    /**
+     * The folder of backups, on the machine that runs Pulumi. Accepts the path of a local or mounted folder.
+     */
+    repository: pulumi.Input<string>;
+    /**
+     * Settings of the `ssh` strategy.
+     */
+    ssh?: pulumi.Input<inputs.VmFinalBackupSshArgs | undefined>;
+    /**
+     * How the data is read. The default is `cbt` where that works, and else `image_transfer`. Accepts one of cbt, image_transfer, disk_attachment, ssh.
+     */
+    strategy?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * Settings of the `disk_attachment` strategy.
+ */
+export interface VmFinalBackupProxyArgs {
+    /**
+     * Where attached disks appear. The default is `/dev/disk/by-id`. Accepts an absolute path.
+     */
+    deviceFolder?: pulumi.Input<string | undefined>;
+    /**
+     * The name or id of the VM that Pulumi runs in. By default it is detected.
+     */
+    vm?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * Settings of the `ssh` strategy.
+ */
+export interface VmFinalBackupSshArgs {
+    /**
+     * A private key's file. By default `ssh` chooses, from its agent too.
+     */
+    identityFile?: pulumi.Input<string | undefined>;
+    /**
+     * A file with the hosts' keys. By default a host must show the key that the engine has on record.
+     */
+    knownHostsFile?: pulumi.Input<string | undefined>;
+    /**
+     * The default is the host's port as the engine has it. Accepts a whole number from 1 to 65535.
+     */
+    port?: pulumi.Input<number | undefined>;
+    /**
+     * Where hosts link their storage. The default is `/rhev/data-center`. Accepts an absolute path.
+     */
+    storageRoot?: pulumi.Input<string | undefined>;
+    /**
+     * The account on the hosts. The default is `root`.
+     */
+    user?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * Restores a backup, with new ids and MAC addresses.
+ */
+export interface VmFromBackupArgs {
+    /**
+     * The id of a `Backup`, or one that `pulumi-ovirt backup list` shows. A change replaces the resource.
+     */
+    backup?: pulumi.Input<string | undefined>;
+    /**
+     * The folder of backups, on the machine that runs Pulumi. Accepts the path of a local or mounted folder. A change replaces the resource.
+     */
+    repository: pulumi.Input<string>;
+    /**
+     * Where the disks go. The default is each disk's old domain, or else the data center's only one. Accepts the storage domain's name or id. A change replaces the resource.
+     */
+    storageDomain?: pulumi.Input<string | undefined>;
+    /**
+     * The name or id of the VM that was backed up. Without `backup`, its newest backup at the time of creation is taken. A change replaces the resource.
+     */
+    vm?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * Imports a VM, with new ids. Give `exportDomain` and `vm`, or `host` and `ovaPath`.
+ */
+export interface VmFromExportArgs {
+    /**
+     * The export domain that holds the VM. Accepts the storage domain's name or id. A change replaces the resource.
+     */
+    exportDomain?: pulumi.Input<string | undefined>;
+    /**
+     * The host that holds the OVA file. Accepts the host's name or id. A change replaces the resource.
+     */
+    host?: pulumi.Input<string | undefined>;
+    /**
+     * The OVA file's path on that host. Accepts an absolute path. A change replaces the resource.
+     */
+    ovaPath?: pulumi.Input<string | undefined>;
+    /**
+     * Where the disks go. The default is the data center's only data domain. Accepts the storage domain's name or id. A change replaces the resource.
+     */
+    storageDomain?: pulumi.Input<string | undefined>;
+    /**
+     * The name or id of the VM on the export domain. A change replaces the resource.
+     */
+    vm?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * Restarting after a failure.
+ */
+export interface VmHighAvailabilityArgs {
+    /**
+     * Restarts the VM elsewhere when it or its host fails. Default: `false`.
+     */
+    enabled?: pulumi.Input<boolean | undefined>;
+    /**
+     * The domain for a lease, with which the VM restarts even when its host cannot be fenced. Accepts the storage domain's name or id. Needs engine 4.1.
+     */
+    leaseStorageDomain?: pulumi.Input<string | undefined>;
+    /**
+     * The order of restarts and migrations: 1 is low, 50 medium and 100 high. Accepts a whole number from 0 to 100. Default: `0`.
+     */
+    priority?: pulumi.Input<number | undefined>;
+}
+
+/**
+ * Set-up for a CoreOS guest, which reads it on its first boot only.
+ */
+export interface VmIgnitionArgs {
+    /**
+     * The Ignition configuration, as JSON. Engine users can read it.
+     */
+    config?: pulumi.Input<string | undefined>;
+    /**
+     * The guest's host name. Accepts a host name, at most 255 characters.
+     */
+    hostName?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * Live migration.
+ */
+export interface VmMigrationArgs {
+    /**
+     * Slows a busy guest so that its migration ends. The default is the cluster's.
+     */
+    autoConverge?: pulumi.Input<boolean | undefined>;
+    /**
+     * Compresses the memory in transit. The default is the cluster's.
+     */
+    compressed?: pulumi.Input<boolean | undefined>;
+    /**
+     * The longest pause at the end of a migration, in milliseconds; -1 for the cluster's. Accepts a whole number from -1 up. Default: `-1`. Needs engine 3.4.
+     */
+    downtime?: pulumi.Input<number | undefined>;
+    /**
+     * Encrypts the memory in transit. The default is the cluster's.
+     */
+    encrypted?: pulumi.Input<boolean | undefined>;
+}
+
+/**
+ * Network cards by name. A template's NIC of that name is changed; other NICs are left alone.
+ */
+export interface VmNicArgs {
+    /**
+     * The card that the guest sees. Accepts one of e1000, e1000e, virtio, rtl8139, rtl8139_virtio, spapr_vlan, pci_passthrough. Default: `"virtio"`.
+     */
+    interface?: pulumi.Input<string | undefined>;
+    /**
+     * Whether the link is up. Default: `true`. Needs engine 3.2.
+     */
+    linked?: pulumi.Input<boolean | undefined>;
+    /**
+     * The MAC address. The default is the next one of the cluster's pool. Accepts a MAC address such as 56:6f:1a:2b:00:01.
+     */
+    mac?: pulumi.Input<string | undefined>;
+    /**
+     * Whether the guest has the card. Default: `true`.
+     */
+    plugged?: pulumi.Input<boolean | undefined>;
+    /**
+     * The vNIC profile, which gives the network: `ovirtmgmt`, or `network/profile` where names repeat. Accepts the vNIC profile's name or id.
+     */
+    vnicProfile?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * The virtual NUMA nodes, in order. They change only while the VM is stopped.
+ */
+export interface VmNumaNodeArgs {
+    /**
+     * The numbers of the node's virtual CPUs. Each is a whole number from 0 up. A running VM takes a change at its next boot.
+     */
+    cpus: pulumi.Input<pulumi.Input<number>[]>;
+    /**
+     * The host's NUMA nodes to pin this one to. It needs `placement.hosts`. Each is a whole number from 0 up. A running VM takes a change at its next boot.
+     */
+    hostNodes?: pulumi.Input<pulumi.Input<number>[] | undefined>;
+    /**
+     * The node's memory. Accepts a size with a unit, such as "512 MiB" or "8 GiB". A running VM takes a change at its next boot.
+     */
+    memory: pulumi.Input<string>;
+    /**
+     * How strictly memory is taken from the pinned host nodes. Accepts one of strict, interleave, preferred. Default: `"interleave"`. A running VM takes a change at its next boot.
+     */
+    tuneMode?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * The operating system.
+ */
+export interface VmOsArgs {
+    /**
+     * The command line for `kernel`. A running VM takes a change at its next boot.
+     */
+    cmdline?: pulumi.Input<string | undefined>;
+    /**
+     * The initial RAM disk for `kernel`. A running VM takes a change at its next boot.
+     */
+    initrd?: pulumi.Input<string | undefined>;
+    /**
+     * A kernel to boot directly. A running VM takes a change at its next boot.
+     */
+    kernel?: pulumi.Input<string | undefined>;
+    /**
+     * The guest's operating system, such as `rhel_9x64`, `other_linux` or `windows_2022`. Accepts an operating system's name such as rhel_9x64. Default: `"other"`.
+     */
+    type?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * The hosts to run on. Only an administrator can set it.
+ */
+export interface VmPlacementArgs {
+    /**
+     * Who may migrate the VM: the engine too, only users, or nobody. Accepts one of migratable, user_migratable, pinned. Default: `"migratable"`.
+     */
+    affinity?: pulumi.Input<string | undefined>;
+    /**
+     * The hosts that the VM prefers or, when it is pinned, is limited to. Each is the host's name or id.
+     */
+    hosts?: pulumi.Input<pulumi.Input<string>[] | undefined>;
+}
+
+/**
+ * Set-up for a sealed Windows guest, which reads it on its first boot only.
+ */
+export interface VmSysprepArgs {
+    /**
+     * An unattend.xml in place of the engine's. Engine users can read it.
+     */
+    answerFile?: pulumi.Input<string | undefined>;
+    /**
+     * The Active Directory domain to join.
+     */
+    domain?: pulumi.Input<string | undefined>;
+    /**
+     * The computer's name. Accepts text, at most 63 characters.
+     */
+    hostName?: pulumi.Input<string | undefined>;
+    /**
+     * The keyboard's locale, such as `en-US`. Needs engine 3.5.
+     */
+    inputLocale?: pulumi.Input<string | undefined>;
+    /**
+     * The product key.
+     */
+    licenseKey?: pulumi.Input<string | undefined>;
+    /**
+     * The registered organization. Needs engine 3.5.
+     */
+    organization?: pulumi.Input<string | undefined>;
+    /**
+     * The computer's unit in that domain. Needs engine 3.5.
+     */
+    organizationalUnit?: pulumi.Input<string | undefined>;
+    /**
+     * The administrator's password.
+     */
+    password?: pulumi.Input<string | undefined>;
+    /**
+     * The locale of non-Unicode programs. Needs engine 3.5.
+     */
+    systemLocale?: pulumi.Input<string | undefined>;
+    /**
+     * The time zone, such as `Romance Standard Time`.
+     */
+    timeZone?: pulumi.Input<string | undefined>;
+    /**
+     * The language of the user interface. Needs engine 3.5.
+     */
+    uiLanguage?: pulumi.Input<string | undefined>;
+    /**
+     * The account that joins the domain. Needs engine 3.5.
+     */
+    user?: pulumi.Input<string | undefined>;
+    /**
+     * The locale of dates and numbers. Needs engine 3.5.
+     */
+    userLocale?: pulumi.Input<string | undefined>;
+}
+
+/**
+ * A watchdog card.
+ */
+export interface VmWatchdogArgs {
+    /**
+     * What the host does when the guest stops answering. Accepts one of none, reset, poweroff, pause, dump. A running VM takes a change at its next boot. Needs engine 3.3.
+     */
+    action: pulumi.Input<string>;
+    /**
+     * The device: `i6300esb`, or `diag288` on s390x. Accepts one of i6300esb, diag288. Default: `"i6300esb"`. A running VM takes a change at its next boot. Needs engine 3.3.
+     */
+    model?: pulumi.Input<string | undefined>;
 }
 

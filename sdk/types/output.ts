@@ -528,6 +528,208 @@ export interface StorageDomainPosixState {
 }
 
 /**
+ * Addresses by the interface's name in the guest, such as `eth0`.
+ */
+export interface VmCloudInitInterfaceState {
+    /**
+     * The IPv4 address.
+     */
+    address?: string;
+    /**
+     * The IPv4 gateway, for a static address.
+     */
+    gateway?: string;
+    /**
+     * The IPv6 address. `autoconf` needs the network protocol `eni`.
+     */
+    ipv6Address?: string;
+    /**
+     * The IPv6 gateway, for a static address.
+     */
+    ipv6Gateway?: string;
+}
+
+/**
+ * Set-up for a Linux guest. An edit is stored at once, and the guest gets it when the provider next starts it.
+ */
+export interface VmCloudInitState {
+    /**
+     * The search domains.
+     */
+    dnsSearch?: string[];
+    /**
+     * The name servers.
+     */
+    dnsServers?: string[];
+    /**
+     * The guest's host name. The default is the VM's name.
+     */
+    hostName?: string;
+    /**
+     * Addresses by the interface's name in the guest, such as `eth0`.
+     */
+    interfaces?: {[key: string]: outputs.VmCloudInitInterfaceState};
+    /**
+     * How the addresses are handed over. Old versions of cloud-init need `eni`.
+     */
+    networkProtocol?: string;
+    /**
+     * Gives the guest new host keys.
+     */
+    regenerateSshKeys?: boolean;
+    /**
+     * Public keys that may log in. An entry can be a whole file of them.
+     */
+    sshKeys?: string[];
+    /**
+     * The guest's time zone, such as `Europe/Paris`.
+     */
+    timeZone?: string;
+    /**
+     * The account for the password and the keys.
+     */
+    user?: string;
+    /**
+     * Cloud-config YAML, which the engine appends to what it generates. Engine users can read it.
+     */
+    userData?: string;
+}
+
+/**
+ * The virtual CPUs. What is left out comes from the template.
+ */
+export interface VmCpuState {
+    /**
+     * The cores of each socket.
+     */
+    cores?: number;
+    /**
+     * `host_passthrough` shows the guest the host's own CPU; `custom`, the cluster's type or `model`.
+     */
+    mode?: string;
+    /**
+     * A CPU model in place of the cluster's, such as `Skylake-Server`.
+     */
+    model?: string;
+    /**
+     * Lets the engine pin the virtual CPUs, in place of `pins`.
+     */
+    pinningPolicy?: string;
+    /**
+     * The host CPUs for each virtual CPU, such as `{ "0": "2-3" }`. It needs `placement.hosts`.
+     */
+    pins?: {[key: string]: string};
+    /**
+     * The CPU profile, which can cap CPU time. The default is the cluster's. As an output, an id.
+     */
+    profile?: string;
+    /**
+     * The VM's weight when CPU time is short; 0 for none. It changes only while the VM is stopped.
+     */
+    shares?: number;
+    /**
+     * The number of sockets. A running VM takes it at once while cores and threads stay as they are.
+     */
+    sockets?: number;
+    /**
+     * The threads of each core.
+     */
+    threads?: number;
+}
+
+/**
+ * The VM's own disks by name; they are destroyed with it. An entry with the name of a template's disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.
+ */
+export interface VmDiskState {
+    /**
+     * Whether the guest has the disk.
+     */
+    active?: boolean;
+    /**
+     * Whether the VM boots from it. It changes only while the disk is not in use.
+     */
+    bootable?: boolean;
+    /**
+     * What the disk holds.
+     */
+    description?: string;
+    /**
+     * The disk profile, which can cap its throughput. The default is the domain's. As an output, an id.
+     */
+    diskProfile?: string;
+    /**
+     * The format. The default is `cow`, or `raw` when `sparse` is false. A template's disk is raw only in a clone.
+     */
+    format?: string;
+    /**
+     * The disk's id.
+     */
+    id: string;
+    /**
+     * Tracks changed blocks for incremental backups. It needs the format `cow`.
+     */
+    incrementalBackup?: boolean;
+    /**
+     * The bus that the guest sees. A new disk gets `virtio`. It changes only while the disk is not in use.
+     */
+    interface?: string;
+    /**
+     * The disk's name on the engine, or that of the template's disk that this entry means. The default is the key.
+     */
+    name: string;
+    /**
+     * What removing this entry from the program does, once an update has applied the setting. By default the disk is detached and kept, or left attached if it came from the template. Destroying the VM deletes it either way.
+     */
+    onRemove?: string;
+    /**
+     * Passes the guest's discards on to the storage. It changes only while the disk is not in use.
+     */
+    passDiscard?: boolean;
+    /**
+     * Whether the guest cannot write to it. It changes only while the disk is not in use.
+     */
+    readOnly?: boolean;
+    /**
+     * The size. It can grow, also while the VM runs, and never shrink. A new disk needs it. As an output, in bytes.
+     */
+    size?: number;
+    /**
+     * False preallocates the disk. The default is true, except for a raw disk on block storage.
+     */
+    sparse?: boolean;
+    /**
+     * The data domain. Changing it moves the disk, live if the VM runs. As an output, an id.
+     */
+    storageDomain?: string;
+    /**
+     * Overwrites the disk when it is removed. The default is the domain's.
+     */
+    wipeAfterDelete?: boolean;
+}
+
+/**
+ * The graphical console.
+ */
+export interface VmDisplayState {
+    /**
+     * The VNC keyboard layout, such as `de` or `en-us`.
+     */
+    keyboardLayout?: string;
+    /**
+     * The number of monitors. More than one needs SPICE.
+     */
+    monitors?: number;
+    /**
+     * The graphical console; `none` makes the VM headless.
+     */
+    protocol?: string;
+    /**
+     * The video card. SPICE uses `qxl`.
+     */
+    videoType?: string;
+}
+
+/**
  * Writes an OVA file on a host. The VM may run.
  */
 export interface VmExportOvaState {
@@ -543,5 +745,329 @@ export interface VmExportOvaState {
      * The host that writes the file. As an output, an id.
      */
     host?: string;
+}
+
+/**
+ * Settings of the `disk_attachment` strategy.
+ */
+export interface VmFinalBackupProxyState {
+    /**
+     * Where attached disks appear. The default is `/dev/disk/by-id`.
+     */
+    deviceFolder?: string;
+    /**
+     * The name or id of the VM that Pulumi runs in. By default it is detected.
+     */
+    vm?: string;
+}
+
+/**
+ * Settings of the `ssh` strategy.
+ */
+export interface VmFinalBackupSshState {
+    /**
+     * A private key's file. By default `ssh` chooses, from its agent too.
+     */
+    identityFile?: string;
+    /**
+     * A file with the hosts' keys. By default a host must show the key that the engine has on record.
+     */
+    knownHostsFile?: string;
+    /**
+     * The default is the host's port as the engine has it.
+     */
+    port?: number;
+    /**
+     * Where hosts link their storage. The default is `/rhev/data-center`.
+     */
+    storageRoot?: string;
+    /**
+     * The account on the hosts. The default is `root`.
+     */
+    user?: string;
+}
+
+/**
+ * Takes a full backup before the VM is destroyed or replaced. If that fails, the VM stays. It must have been applied by an earlier update to take effect.
+ */
+export interface VmFinalBackupState {
+    /**
+     * The names or ids of disks to leave out.
+     */
+    excludeDisks?: string[];
+    /**
+     * Settings of the `disk_attachment` strategy.
+     */
+    proxy?: outputs.VmFinalBackupProxyState;
+    /**
+     * The folder of backups, on the machine that runs Pulumi.
+     */
+    repository?: string;
+    /**
+     * Settings of the `ssh` strategy.
+     */
+    ssh?: outputs.VmFinalBackupSshState;
+    /**
+     * How the data is read. The default is `cbt` where that works, and else `image_transfer`.
+     */
+    strategy?: string;
+}
+
+/**
+ * Restores a backup, with new ids and MAC addresses.
+ */
+export interface VmFromBackupState {
+    /**
+     * The id of a `Backup`, or one that `pulumi-ovirt backup list` shows.
+     */
+    backup?: string;
+    /**
+     * The folder of backups, on the machine that runs Pulumi.
+     */
+    repository?: string;
+    /**
+     * Where the disks go. The default is each disk's old domain, or else the data center's only one. As an output, an id.
+     */
+    storageDomain?: string;
+    /**
+     * The name or id of the VM that was backed up. Without `backup`, its newest backup at the time of creation is taken.
+     */
+    vm?: string;
+}
+
+/**
+ * Imports a VM, with new ids. Give `exportDomain` and `vm`, or `host` and `ovaPath`.
+ */
+export interface VmFromExportState {
+    /**
+     * The export domain that holds the VM. As an output, an id.
+     */
+    exportDomain?: string;
+    /**
+     * The host that holds the OVA file. As an output, an id.
+     */
+    host?: string;
+    /**
+     * The OVA file's path on that host.
+     */
+    ovaPath?: string;
+    /**
+     * Where the disks go. The default is the data center's only data domain. As an output, an id.
+     */
+    storageDomain?: string;
+    /**
+     * The name or id of the VM on the export domain.
+     */
+    vm?: string;
+}
+
+/**
+ * Restarting after a failure.
+ */
+export interface VmHighAvailabilityState {
+    /**
+     * Restarts the VM elsewhere when it or its host fails.
+     */
+    enabled?: boolean;
+    /**
+     * The domain for a lease, with which the VM restarts even when its host cannot be fenced. As an output, an id.
+     */
+    leaseStorageDomain?: string;
+    /**
+     * The order of restarts and migrations: 1 is low, 50 medium and 100 high.
+     */
+    priority?: number;
+}
+
+/**
+ * Set-up for a CoreOS guest, which reads it on its first boot only.
+ */
+export interface VmIgnitionState {
+    /**
+     * The Ignition configuration, as JSON. Engine users can read it.
+     */
+    config?: string;
+    /**
+     * The guest's host name.
+     */
+    hostName?: string;
+}
+
+/**
+ * Live migration.
+ */
+export interface VmMigrationState {
+    /**
+     * Slows a busy guest so that its migration ends. The default is the cluster's.
+     */
+    autoConverge?: boolean;
+    /**
+     * Compresses the memory in transit. The default is the cluster's.
+     */
+    compressed?: boolean;
+    /**
+     * The longest pause at the end of a migration, in milliseconds; -1 for the cluster's.
+     */
+    downtime?: number;
+    /**
+     * Encrypts the memory in transit. The default is the cluster's.
+     */
+    encrypted?: boolean;
+}
+
+/**
+ * Network cards by name. A template's NIC of that name is changed; other NICs are left alone.
+ */
+export interface VmNicState {
+    /**
+     * The NIC's id.
+     */
+    id: string;
+    /**
+     * The card that the guest sees.
+     */
+    interface?: string;
+    /**
+     * Whether the link is up.
+     */
+    linked?: boolean;
+    /**
+     * The MAC address. The default is the next one of the cluster's pool.
+     */
+    mac?: string;
+    /**
+     * Whether the guest has the card.
+     */
+    plugged?: boolean;
+    /**
+     * The vNIC profile, which gives the network: `ovirtmgmt`, or `network/profile` where names repeat. As an output, an id.
+     */
+    vnicProfile?: string;
+}
+
+/**
+ * The virtual NUMA nodes, in order. They change only while the VM is stopped.
+ */
+export interface VmNumaNodeState {
+    /**
+     * The numbers of the node's virtual CPUs.
+     */
+    cpus: number[];
+    /**
+     * The host's NUMA nodes to pin this one to. It needs `placement.hosts`.
+     */
+    hostNodes?: number[];
+    /**
+     * The node's memory. As an output, in bytes.
+     */
+    memory: number;
+    /**
+     * How strictly memory is taken from the pinned host nodes.
+     */
+    tuneMode?: string;
+}
+
+/**
+ * The operating system.
+ */
+export interface VmOsState {
+    /**
+     * The command line for `kernel`.
+     */
+    cmdline?: string;
+    /**
+     * The initial RAM disk for `kernel`.
+     */
+    initrd?: string;
+    /**
+     * A kernel to boot directly.
+     */
+    kernel?: string;
+    /**
+     * The guest's operating system, such as `rhel_9x64`, `other_linux` or `windows_2022`.
+     */
+    type?: string;
+}
+
+/**
+ * The hosts to run on. Only an administrator can set it.
+ */
+export interface VmPlacementState {
+    /**
+     * Who may migrate the VM: the engine too, only users, or nobody.
+     */
+    affinity?: string;
+    /**
+     * The hosts that the VM prefers or, when it is pinned, is limited to. As an output, an id.
+     */
+    hosts?: string[];
+}
+
+/**
+ * Set-up for a sealed Windows guest, which reads it on its first boot only.
+ */
+export interface VmSysprepState {
+    /**
+     * An unattend.xml in place of the engine's. Engine users can read it.
+     */
+    answerFile?: string;
+    /**
+     * The Active Directory domain to join.
+     */
+    domain?: string;
+    /**
+     * The computer's name.
+     */
+    hostName?: string;
+    /**
+     * The keyboard's locale, such as `en-US`.
+     */
+    inputLocale?: string;
+    /**
+     * The product key.
+     */
+    licenseKey?: string;
+    /**
+     * The registered organization.
+     */
+    organization?: string;
+    /**
+     * The computer's unit in that domain.
+     */
+    organizationalUnit?: string;
+    /**
+     * The locale of non-Unicode programs.
+     */
+    systemLocale?: string;
+    /**
+     * The time zone, such as `Romance Standard Time`.
+     */
+    timeZone?: string;
+    /**
+     * The language of the user interface.
+     */
+    uiLanguage?: string;
+    /**
+     * The account that joins the domain.
+     */
+    user?: string;
+    /**
+     * The locale of dates and numbers.
+     */
+    userLocale?: string;
+}
+
+/**
+ * A watchdog card.
+ */
+export interface VmWatchdogState {
+    /**
+     * What the host does when the guest stops answering.
+     */
+    action: string;
+    /**
+     * The device: `i6300esb`, or `diag288` on s390x.
+     */
+    model?: string;
 }
 

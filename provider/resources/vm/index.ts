@@ -1,3 +1,56 @@
-import type { Resource } from "../../lifecycle";
+import { defineResource, kinds, overlay, type Resource } from "../../lifecycle";
+import type { SomeVm } from "./block";
+import { BLOCKS } from "./blocks";
+import { createVm } from "./create";
+import { deleteVm } from "./delete";
+import { dictatedInputs } from "./general";
+import { importedInputs } from "./import";
+import { observePending } from "./pending";
+import { vmProperties } from "./properties";
+import { planReboot } from "./reboots";
+import { settingsOf } from "./settings";
+import { sourceTemplateOf } from "./source";
+import { updateVm } from "./update";
 
-export const vmResources: Resource[] = [];
+export const vm = defineResource({
+  name: "Vm",
+  description:
+    "A virtual machine with its own disks and NICs. Only a change of what it was made from replaces it, and it is " +
+    "rebooted only when `rebootPolicy` allows.",
+  kind: kinds.vm,
+  scope: ["cluster"],
+  timeoutMinutes: 60,
+  properties: vmProperties,
+  dictated: dictatedInputs,
+  imported: importedInputs,
+
+  validate(step) {
+    for (const block of BLOCKS) block.validate?.(step);
+  },
+
+  async plan(step) {
+    const template = step.current ? undefined : await sourceTemplateOf(step);
+    const base = step.current?.actual ?? (template && settingsOf(template));
+    for (const block of BLOCKS) await block.plan?.(step, base);
+    planReboot(step, BLOCKS);
+  },
+
+  readOptions(declared) {
+    const reads = BLOCKS.map((block) => block.reads?.(declared) ?? {});
+    return {
+      follow: [...new Set(reads.flatMap(({ follow = [] }) => follow))],
+      allContent: reads.some(({ allContent }) => allContent),
+    };
+  },
+
+  async observe(entity, step) {
+    const parts = await Promise.all(BLOCKS.map(async (block) => block.observe?.(entity, step) ?? {}));
+    return parts.reduce<SomeVm>(overlay, await observePending(entity, step));
+  },
+
+  create: createVm,
+  update: updateVm,
+  delete: deleteVm,
+});
+
+export const vmResources: Resource[] = [vm];

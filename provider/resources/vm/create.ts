@@ -1,0 +1,38 @@
+import type { Vm } from "../../../model";
+import type { CreateStep } from "../../lifecycle";
+import { createFromOrigin } from "../backup/vm-origins";
+import type { VmValues } from "./block";
+import { completed } from "./blocks";
+import { inheritedOverrides, templateDisks } from "./disks/placing";
+import { noteNewGuest } from "./guest";
+import { note } from "./notes";
+import { waitUntilSteady } from "./power";
+import { settingsOf } from "./settings";
+import { onceSiteAllows } from "./site";
+import { BLANK, templateOf } from "./source";
+
+export async function createVm(step: CreateStep<Vm, VmValues>): Promise<void> {
+  const { wanted } = step;
+  const template = await templateOf(step, wanted);
+  const templateId = template?.id ?? (wanted.template || BLANK);
+  const isCopy = !!(wanted.snapshot || wanted.fromBackup || wanted.fromExport);
+  const sources = template && templateId !== BLANK ? await templateDisks(step, templateId) : [];
+  if (isCopy || templateId !== BLANK)
+    note(step, { inheriting: !template || sources.map(({ disk }) => disk?.alias ?? "") });
+  noteNewGuest(step, wanted, !template || !!template.initialization?.root_password);
+  if (await onceSiteAllows(step, () => createFromOrigin(step))) return;
+
+  const settings = await completed(step.body(), {
+    isAdd: true,
+    base: settingsOf(template ?? {}),
+    wanted,
+    context: step,
+  });
+  const origin: Vm = wanted.snapshot
+    ? { snapshots: [{ id: wanted.snapshot }] }
+    : { template: { id: templateId }, disk_attachments: await inheritedOverrides(step, sources, wanted) };
+  const query = { clone: (wanted.clone && templateId !== BLANK) || undefined };
+  const added = await onceSiteAllows(step, () => step.add({ body: { ...settings, ...origin }, query }));
+  // If its disks cannot be made the VM vanishes, and only this request's job tells why.
+  if (added.body.status === "image_locked") await waitUntilSteady({ ...step, path: added.path }, added.body, added);
+}

@@ -1,0 +1,86 @@
+/** Which changes a running VM takes only by a reboot, and what `rebootPolicy` makes of them. */
+import { choice, listed, propertiesOf, PropertyError } from "../../lifecycle";
+import { matches } from "../../lifecycle/changes";
+import { valueAt } from "../../lifecycle/paths";
+import type { Value } from "../../lifecycle/values";
+import { isOn, type Block, type Edit, type VmPlan } from "./block";
+import { planHotPlug } from "./hot-plug";
+import { at } from "./pending";
+import { DEFERRABLE, settingsOf } from "./settings";
+
+export const rebootProperties = {
+  rebootPolicy: propertiesOf("Vm").optional(choice(["next_boot", "reboot", "fail"]), {
+    description:
+      "What to do with a change that a running VM cannot take: keep it for the next boot and list it in " +
+      "`pendingChanges`, shut the VM down and start it again, or fail in the preview.",
+    default: "next_boot",
+    writeOnly: true,
+  }),
+};
+
+export interface Forecast {
+  /** The engine cannot even keep these for later. */
+  needStop: string[];
+  needBoot: string[];
+  /** These need a boot only if unplugging fails. */
+  mayNeedBoot: string[];
+}
+
+/** What is pending already and declared, so that a reboot for it is the program's wish. */
+export function ownPending({ actual, wanted, changes }: Pick<Edit, "actual" | "wanted" | "changes">): string[] {
+  const isOwn = (path: string): boolean => at(wanted, path) !== undefined || at(actual, path) === undefined;
+  return (actual.pendingChanges ?? []).filter((path) => isOwn(path) && !changes.has(path));
+}
+
+export function forecast(edit: Edit, blocks: readonly Block[]): Forecast {
+  const { entity, wanted, changes } = edit;
+  if (!isOn(entity) || wanted.state === "stopped") return { needStop: [], needBoot: [], mayNeedBoot: [] };
+  const running = settingsOf(entity);
+  const hot = planHotPlug(edit);
+  const deferred = [...DEFERRABLE].filter(([path, property]) => {
+    const [value, now] = [wanted, running].map((values) => valueAt(values, path.split(".")) as Value | undefined);
+    return changes.has(path) && !hot.paths.includes(path) && (value === undefined || !matches(property, value, now));
+  });
+  const stored = ["watchdog", ...(wanted.cloudInit ? ["cloudInit"] : [])].filter((path) => changes.has(path));
+  return {
+    needStop: blocks.flatMap((block) => block.needsStop?.(edit) ?? []),
+    needBoot: [...deferred.map(([path]) => path), ...stored],
+    mayNeedBoot: hot.doubtful,
+  };
+}
+
+export function refuseByPolicy({ wanted, entity }: Edit, { needStop, needBoot, mayNeedBoot }: Forecast): void {
+  const { rebootPolicy = "next_boot" } = wanted;
+  const refused = { reboot: [], next_boot: needStop, fail: [...needStop, ...needBoot, ...mayNeedBoot] }[rebootPolicy];
+  if (!refused[0]) return;
+  const reason =
+    rebootPolicy === "fail"
+      ? `changing ${listed(refused)} needs a reboot, and rebootPolicy is "fail"`
+      : `the engine changes ${listed(refused)} only while it is stopped`;
+  throw new PropertyError(
+    refused[0],
+    `VM ${entity.name} is running, and ${reason}. Set rebootPolicy to "reboot", or state to "stopped".`,
+  );
+}
+
+/** Says in a preview what will happen to a running VM, and refuses what its policy rules out. */
+export function planReboot(step: VmPlan, blocks: readonly Block[]): void {
+  const { current, known, changes, notes, preview, isUnknown, warn, inform } = step;
+  if (!current || !isOn(current.entity) || isUnknown("state") || isUnknown("rebootPolicy")) return;
+  const edit = { ...current, wanted: known, changes, notes };
+  const found = forecast(edit, blocks);
+  refuseByPolicy(edit, found);
+  if (!preview) return;
+  const vm = `VM ${current.entity.name}`;
+  if (known.state === "stopped") return warn(`${vm} will be shut down.`);
+
+  const { needStop, needBoot, mayNeedBoot } = found;
+  if (known.rebootPolicy === "reboot") {
+    const causes = [...needStop, ...needBoot, ...ownPending(edit)];
+    if (causes.length > 0) warn(`${vm} will be rebooted to change ${listed(causes)}.`);
+    else if (mayNeedBoot.length > 0) warn(`${vm} will be rebooted if ${listed(mayNeedBoot)} cannot be unplugged.`);
+    return;
+  }
+  if (needBoot.length > 0) warn(`${vm} keeps running, and takes ${listed(needBoot)} at its next boot.`);
+  if (mayNeedBoot.length > 0) inform(`${vm} takes ${listed(mayNeedBoot)} at its next boot if unplugging fails.`);
+}
