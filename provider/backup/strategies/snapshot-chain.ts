@@ -58,10 +58,7 @@ async function copyChain(
     if (seen.has(current.imageId)) throw new Error(`The volumes of disk ${disk.name} form a loop.`);
     seen.add(current.imageId);
     transferredBytes += await read(current, async (file) => {
-      // A logical volume is rounded up to whole extents, so it can be larger than the disk.
-      const size = Math.min(file.size, top.provisioned_size ?? Infinity);
-      const layer =
-        current.format === "raw" ? { ...file, size } : await Qcow2Image.open(file, file.size, nameOf(current));
+      const layer = current.format === "raw" ? file : await Qcow2Image.open(file, file.size, nameOf(current));
       volume = layer instanceof Qcow2Image ? volumeBelow(current, layer) : undefined;
       await disk.copy(layer);
     });
