@@ -59,7 +59,7 @@ export class VnicProfile extends pulumi.CustomResource {
      */
     declare public readonly network: pulumi.Output<string>;
     /**
-     * The libvirt filter on the NICs; `vdsm-no-mac-spoofing` by default. Empty text means none. As an output, an id.
+     * The libvirt filter on the NICs; `vdsm-no-mac-spoofing` by default. As an output, an id.
      */
     declare public readonly networkFilter: pulumi.Output<string | undefined>;
     /**
@@ -74,6 +74,10 @@ export class VnicProfile extends pulumi.CustomResource {
      * A QoS of type `network`, which limits each NIC. As an output, an id.
      */
     declare public readonly qos: pulumi.Output<string | undefined>;
+    /**
+     * Whether the NICs have no filter at all, as nested VMs and shared addresses need.
+     */
+    declare public readonly unfiltered: pulumi.Output<boolean | undefined>;
 
     /**
      * Create a VnicProfile resource with the given unique name, arguments, and options.
@@ -99,6 +103,7 @@ export class VnicProfile extends pulumi.CustomResource {
             resourceInputs["passThrough"] = args?.passThrough;
             resourceInputs["portMirroring"] = args?.portMirroring;
             resourceInputs["qos"] = args?.qos;
+            resourceInputs["unfiltered"] = args?.unfiltered;
         } else {
             resourceInputs["customProperties"] = undefined /*out*/;
             resourceInputs["description"] = undefined /*out*/;
@@ -110,6 +115,7 @@ export class VnicProfile extends pulumi.CustomResource {
             resourceInputs["passThrough"] = undefined /*out*/;
             resourceInputs["portMirroring"] = undefined /*out*/;
             resourceInputs["qos"] = undefined /*out*/;
+            resourceInputs["unfiltered"] = undefined /*out*/;
         }
         opts = pulumi.mergeOptions(utilities.resourceOptsDefaults(), opts);
         super(VnicProfile.__pulumiType, name, resourceInputs, opts);
@@ -145,7 +151,7 @@ export interface VnicProfileArgs {
      */
     network: pulumi.Input<string>;
     /**
-     * The libvirt filter on the NICs; `vdsm-no-mac-spoofing` by default. Empty text means none. Accepts the network filter's name or id. Needs engine 4.0.
+     * The libvirt filter on the NICs; `vdsm-no-mac-spoofing` by default. Accepts the network filter's name or id. Needs engine 4.0.
      */
     networkFilter?: pulumi.Input<string | undefined>;
     /**
@@ -160,4 +166,8 @@ export interface VnicProfileArgs {
      * A QoS of type `network`, which limits each NIC. Accepts the QoS's name or id. Needs engine 3.5.
      */
     qos?: pulumi.Input<string | undefined>;
+    /**
+     * Whether the NICs have no filter at all, as nested VMs and shared addresses need. Default: `false`. Needs engine 4.0.
+     */
+    unfiltered?: pulumi.Input<boolean | undefined>;
 }

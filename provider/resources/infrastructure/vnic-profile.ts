@@ -29,10 +29,17 @@ const properties = {
     change: "replace",
   }),
   networkFilter: optional(reference(kinds.networkFilter), {
-    description: `The libvirt filter on the NICs; \`${DEFAULT_FILTER}\` by default. Empty text means none.`,
-    write: (id) => ({ network_filter: id ? { id } : {} }),
+    description: `The libvirt filter on the NICs; \`${DEFAULT_FILTER}\` by default.`,
+    write: (id) => ({ network_filter: { id } }),
     since: "4.0",
     clear: {},
+  }),
+  unfiltered: optional(flag(), {
+    description: "Whether the NICs have no filter at all, as nested VMs and shared addresses need.",
+    read: ({ network_filter, pass_through }) => !network_filter?.id && pass_through?.mode !== "enabled",
+    write: (unfiltered) => (unfiltered ? { network_filter: {} } : {}),
+    since: "4.0",
+    engineDefault: false,
   }),
   portMirroring: optional(flag(), {
     description: "Whether the NICs see all of the network's traffic on their host. Fixed while VMs use the profile.",
@@ -70,9 +77,9 @@ const properties = {
 /** An undeclared filter is the default one, except on a pass-through profile, which can have none. */
 async function impliedFilter(step: UpdateStep<VnicProfile, ValuesOf<typeof properties>>): Promise<VnicProfile> {
   const { wanted, actual, changes, directory, engine } = step;
-  const isOpen = wanted.networkFilter === undefined && changes.has("networkFilter", "passThrough");
+  const isOpen = wanted.networkFilter === undefined && changes.has("networkFilter", "unfiltered", "passThrough");
   if (!isOpen || !atLeast(await engine.version(), "4.0")) return {};
-  if (wanted.passThrough ?? actual.passThrough) return { network_filter: {} };
+  if (wanted.unfiltered || (wanted.passThrough ?? actual.passThrough)) return { network_filter: {} };
   return { network_filter: { id: await directory.resolve(kinds.networkFilter, DEFAULT_FILTER) } };
 }
 
@@ -84,9 +91,11 @@ export const vnicProfile = defineResource({
   properties,
 
   validate({ known, isUnknown, problem }) {
+    if (known.networkFilter === "") problem("networkFilter", "For no filter, leave it out and set unfiltered: true.");
+    if (known.networkFilter && known.unfiltered) problem("unfiltered", "A networkFilter is given too.");
     if (isUnknown("passThrough")) return;
     const excluded = known.passThrough
-      ? (["networkFilter", "portMirroring", "qos"] as const)
+      ? (["networkFilter", "unfiltered", "portMirroring", "qos"] as const)
       : (["migratable", "failover"] as const);
     for (const input of excluded.filter((name) => known[name])) {
       problem(input, known.passThrough ? "A pass-through profile cannot have it." : "It needs passThrough.");
@@ -94,7 +103,7 @@ export const vnicProfile = defineResource({
   },
 
   observe: ({ network_filter }, step) => ({
-    networkFilter: unlessReleased(step, "networkFilter", step.declared?.networkFilter, network_filter?.id ?? ""),
+    networkFilter: unlessReleased(step, "networkFilter", step.declared?.networkFilter, network_filter?.id),
   }),
 
   async update(step) {

@@ -71,11 +71,11 @@ export const host = defineResource({
       const isNew = address !== undefined && !current?.actual.fenceAgents?.some((held) => held.address === address);
       if (isNew && !step.declares(at)) throw new PropertyError(at, "A new fence agent needs it.");
     }
-    if (!current || !preview) return;
+    if (!current) return;
     if (changes.has(...NETWORKING) && !NETWORKING.some((input) => step.isUnknown(input))) {
       await checkLayout(step, known, await layoutOf(engine, current.entity));
     }
-    if (current.entity.status === "up" && (changes.has("cluster") || known.state === "maintenance")) {
+    if (preview && current.entity.status === "up" && (changes.has("cluster") || known.state === "maintenance")) {
       step.warn(`Host ${current.entity.name} will go into maintenance, and its VMs will migrate to other hosts.`);
     }
   },

@@ -1,0 +1,40 @@
+/** Parts of a site, for the tests of infrastructure. */
+import type { Driver, Json } from "./driver";
+import type { Rest } from "./simulator";
+
+export const TARGET = "iqn.2026-01.test:target1";
+export const iscsiLun = (number: number) => `3600140500000000000000000000000${number}`;
+export const fcLun = (number: number) => `3600a09800000000000000000000000${number}`;
+
+export const nfs = (name: string) => ({ address: "nas.example.com", path: `/exports/${name}` });
+
+export const hostInputs = (name: string, cluster: string, more: Json = {}) => ({
+  name,
+  cluster,
+  address: `${name}.example.com`,
+  rootPassword: "host-secret",
+  ...more,
+});
+
+/** A data center, a cluster and a host, all named after the site. */
+export async function bareSite(stack: Driver, name: string, dataCenterInputs: Json = {}) {
+  const dataCenter = await stack.create("DataCenter", name, { name, ...dataCenterInputs });
+  const cluster = await stack.create("Cluster", name, { name, dataCenter: dataCenter.id });
+  const host = await stack.create("Host", name, hostInputs(`${name}1`, cluster.id));
+  const domainInputs = (domain: string, more: Json = {}) => ({
+    name: domain,
+    dataCenter: dataCenter.id,
+    host: host.id,
+    nfs: nfs(domain),
+    ...more,
+  });
+  return { dataCenter, cluster, host, domainInputs };
+}
+
+/** The ids in every collection that a site adds to. */
+export async function inventory(rest: Rest) {
+  const collections =
+    "datacenters clusters hosts networks vnicprofiles storagedomains storageconnections roles groups vms".split(" ");
+  const idsIn = async (name: string) => [name, (await rest.list(`/${name}`)).map(({ id }) => id).sort()] as const;
+  return Object.fromEntries(await Promise.all(collections.map(idsIn)));
+}
