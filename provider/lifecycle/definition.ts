@@ -120,8 +120,8 @@ export interface Definition<Entity, V> {
   scope?: readonly (keyof V & string)[];
   /** The first engine version that has the resource. */
   since?: string;
-  /** The default limit of one create, update or delete. The default is 30. */
-  timeoutMinutes?: number;
+  /** The default limit of one create, update or delete, perhaps by the inputs as spelt. The default is 30. */
+  timeoutMinutes?: number | ((inputs: Values) => number);
   /** The forms of import id, where they are not the usual ones; false if it cannot be imported. */
   importForms?: readonly string[] | false;
   /** The old object must go before its replacement is made. Without this, only when both have one unique name. */

@@ -19,7 +19,9 @@ function callOf(urn: string, timeoutSeconds: number, ...given: Decoded[]): Call 
   const { token } = parseUrn(urn);
   const resource = resources.find(({ name }) => name === nameInToken(token));
   if (!resource) throw new Error(`This version of pulumi-ovirt has no resource ${token}.`);
-  const timeoutMs = 1000 * (timeoutSeconds || 60 * (resource.timeoutMinutes ?? DEFAULT_TIMEOUT_MINUTES));
+  const { timeoutMinutes = DEFAULT_TIMEOUT_MINUTES } = resource;
+  const minutes = typeof timeoutMinutes === "number" ? timeoutMinutes : timeoutMinutes(given[0]?.values ?? {});
+  const timeoutMs = 1000 * (timeoutSeconds || 60 * minutes);
   return { urn, resource, timeoutMs, secrets: new Secrets(resource.shape, ...given) };
 }
 
