@@ -2,8 +2,8 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { CommandError } from "@pulumi/pulumi/automation";
 import { startSimulator, type Simulator } from "../simulator";
-import { bundleCommands } from "./bundle";
 import { localStack } from "./local-stack";
 import { ensurePulumi } from "./toolchain";
 
@@ -63,7 +63,6 @@ async function tellTheStory(simulator: Simulator, folder: string): Promise<void>
 
 async function main(): Promise<void> {
   await ensurePulumi();
-  await bundleCommands();
   const folder = mkdtempSync(join(tmpdir(), "pulumi-ovirt-demo-"));
   const simulator = await startSimulator({ fresh: true });
   try {
@@ -74,4 +73,8 @@ async function main(): Promise<void> {
   }
 }
 
-void main();
+main().catch((error: unknown) => {
+  // Pulumi has shown its own failures already.
+  console.error(error instanceof CommandError ? "The demo failed." : error);
+  process.exitCode = 1;
+});
