@@ -5,6 +5,16 @@ import * as pulumi from "@pulumi/pulumi";
 import * as utilities from "./utilities";
 
 // Export members:
+export { AffinityGroupArgs } from "./affinityGroup";
+export type AffinityGroup = import("./affinityGroup").AffinityGroup;
+export const AffinityGroup: typeof import("./affinityGroup").AffinityGroup = null as any;
+utilities.lazyLoad(exports, ["AffinityGroup"], () => require("./affinityGroup"));
+
+export { AffinityLabelArgs } from "./affinityLabel";
+export type AffinityLabel = import("./affinityLabel").AffinityLabel;
+export const AffinityLabel: typeof import("./affinityLabel").AffinityLabel = null as any;
+utilities.lazyLoad(exports, ["AffinityLabel"], () => require("./affinityLabel"));
+
 export { BackupArgs } from "./backup";
 export type Backup = import("./backup").Backup;
 export const Backup: typeof import("./backup").Backup = null as any;
@@ -90,6 +100,11 @@ export type Role = import("./role").Role;
 export const Role: typeof import("./role").Role = null as any;
 utilities.lazyLoad(exports, ["Role"], () => require("./role"));
 
+export { SnapshotArgs } from "./snapshot";
+export type Snapshot = import("./snapshot").Snapshot;
+export const Snapshot: typeof import("./snapshot").Snapshot = null as any;
+utilities.lazyLoad(exports, ["Snapshot"], () => require("./snapshot"));
+
 export { StorageDomainArgs } from "./storageDomain";
 export type StorageDomain = import("./storageDomain").StorageDomain;
 export const StorageDomain: typeof import("./storageDomain").StorageDomain = null as any;
@@ -99,6 +114,11 @@ export { TagArgs } from "./tag";
 export type Tag = import("./tag").Tag;
 export const Tag: typeof import("./tag").Tag = null as any;
 utilities.lazyLoad(exports, ["Tag"], () => require("./tag"));
+
+export { TemplateArgs } from "./template";
+export type Template = import("./template").Template;
+export const Template: typeof import("./template").Template = null as any;
+utilities.lazyLoad(exports, ["Template"], () => require("./template"));
 
 export { UserArgs } from "./user";
 export type User = import("./user").User;
@@ -114,6 +134,11 @@ export { VmExportArgs } from "./vmExport";
 export type VmExport = import("./vmExport").VmExport;
 export const VmExport: typeof import("./vmExport").VmExport = null as any;
 utilities.lazyLoad(exports, ["VmExport"], () => require("./vmExport"));
+
+export { VmPoolArgs } from "./vmPool";
+export type VmPool = import("./vmPool").VmPool;
+export const VmPool: typeof import("./vmPool").VmPool = null as any;
+utilities.lazyLoad(exports, ["VmPool"], () => require("./vmPool"));
 
 export { VnicProfileArgs } from "./vnicProfile";
 export type VnicProfile = import("./vnicProfile").VnicProfile;
@@ -134,6 +159,10 @@ const _module = {
     version: utilities.getVersion(),
     construct: (name: string, type: string, urn: string): pulumi.Resource => {
         switch (type) {
+            case "ovirt:index:AffinityGroup":
+                return new AffinityGroup(name, <any>undefined, { urn })
+            case "ovirt:index:AffinityLabel":
+                return new AffinityLabel(name, <any>undefined, { urn })
             case "ovirt:index:Backup":
                 return new Backup(name, <any>undefined, { urn })
             case "ovirt:index:Cluster":
@@ -166,16 +195,22 @@ const _module = {
                 return new Quota(name, <any>undefined, { urn })
             case "ovirt:index:Role":
                 return new Role(name, <any>undefined, { urn })
+            case "ovirt:index:Snapshot":
+                return new Snapshot(name, <any>undefined, { urn })
             case "ovirt:index:StorageDomain":
                 return new StorageDomain(name, <any>undefined, { urn })
             case "ovirt:index:Tag":
                 return new Tag(name, <any>undefined, { urn })
+            case "ovirt:index:Template":
+                return new Template(name, <any>undefined, { urn })
             case "ovirt:index:User":
                 return new User(name, <any>undefined, { urn })
             case "ovirt:index:Vm":
                 return new Vm(name, <any>undefined, { urn })
             case "ovirt:index:VmExport":
                 return new VmExport(name, <any>undefined, { urn })
+            case "ovirt:index:VmPool":
+                return new VmPool(name, <any>undefined, { urn })
             case "ovirt:index:VnicProfile":
                 return new VnicProfile(name, <any>undefined, { urn })
             default:

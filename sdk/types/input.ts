@@ -6,6 +6,34 @@ import * as inputs from "../types/input";
 import * as outputs from "../types/output";
 
 /**
+ * How the VMs are placed relative to the group's hosts.
+ */
+export interface AffinityGroupHostsRuleArgs {
+    /**
+     * Whether a VM stays stopped rather than break the rule. Otherwise the rule is a preference. Default: `false`.
+     */
+    enforcing?: pulumi.Input<boolean | undefined>;
+    /**
+     * True keeps the VMs on the group's hosts; false keeps them off these hosts.
+     */
+    positive: pulumi.Input<boolean>;
+}
+
+/**
+ * How the VMs are placed relative to each other. Without it, they are placed freely.
+ */
+export interface AffinityGroupVmsRuleArgs {
+    /**
+     * Whether a VM stays stopped rather than break the rule. Otherwise the rule is a preference. Default: `false`.
+     */
+    enforcing?: pulumi.Input<boolean | undefined>;
+    /**
+     * True keeps the VMs on one host; false keeps each on a host of its own.
+     */
+    positive: pulumi.Input<boolean>;
+}
+
+/**
  * How the guest is brought to rest.
  */
 export interface BackupConsistencyArgs {

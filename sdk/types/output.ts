@@ -6,6 +6,34 @@ import * as inputs from "../types/input";
 import * as outputs from "../types/output";
 
 /**
+ * How the VMs are placed relative to the group's hosts.
+ */
+export interface AffinityGroupHostsRuleState {
+    /**
+     * Whether a VM stays stopped rather than break the rule. Otherwise the rule is a preference.
+     */
+    enforcing?: boolean;
+    /**
+     * True keeps the VMs on the group's hosts; false keeps them off these hosts.
+     */
+    positive: boolean;
+}
+
+/**
+ * How the VMs are placed relative to each other. Without it, they are placed freely.
+ */
+export interface AffinityGroupVmsRuleState {
+    /**
+     * Whether a VM stays stopped rather than break the rule. Otherwise the rule is a preference.
+     */
+    enforcing?: boolean;
+    /**
+     * True keeps the VMs on one host; false keeps each on a host of its own.
+     */
+    positive: boolean;
+}
+
+/**
  * How the guest is brought to rest.
  */
 export interface BackupConsistencyState {

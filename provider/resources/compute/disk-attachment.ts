@@ -16,23 +16,19 @@ import {
   type Changes,
 } from "../../lifecycle";
 import { IN_TRANSITION, waitForDisk } from "./disk-rules";
-import { attachmentsOf, isRunning, onVm } from "./vm-work";
+import { attachmentsOf, isRunning, onVm, ownerIdOf } from "./vm-work";
 
 const { required, optional } = propertiesOf("DiskAttachment");
 
 const NEEDS_UNPLUG = ["interface", "bootable", "readOnly", "passDiscard"];
 const HOT_PLUGGABLE = ["virtio", "virtio_scsi", "spapr_vscsi"];
 
-function vmIdOf(id: string): string {
-  return id.slice(0, id.indexOf("/"));
-}
-
 function onlyPlug(changes: Changes, plug: boolean): Changes {
   return changes.where(({ path }) => (path[0] === "active") === plug);
 }
 
 async function snapshotsHolding(engine: Engine, id: string): Promise<Snapshot[]> {
-  const path = `${pathOf(kinds.vm, vmIdOf(id))}/snapshots`;
+  const path = `${pathOf(kinds.vm, ownerIdOf(id))}/snapshots`;
   const regular = (await engine.list("Snapshot", path)).filter((it) => it.snapshot_type === "regular");
   const holds = async (snapshot: Snapshot): Promise<boolean> =>
     // A locked one may be going just now, and its disks with it.
@@ -113,7 +109,7 @@ export const diskAttachment = defineResource({
     throw new LookupError(`The VM has ${match ? "several disks" : "no disk"} named "${wanted}". Its disks: ${all}.`);
   },
 
-  observe: (_, { id }) => ({ vm: vmIdOf(id), disk: engineIdOf(id) }),
+  observe: (_, { id }) => ({ vm: ownerIdOf(id), disk: engineIdOf(id) }),
 
   async create(step) {
     const { engine, wanted, body, add } = step;
@@ -145,7 +141,7 @@ export const diskAttachment = defineResource({
           until: (disk) => !!disk.status || until(),
         });
     };
-    await onVm(first, vmIdOf(id), () =>
+    await onVm(first, ownerIdOf(id), () =>
       exclusive(`disk:${diskId}`, async () => {
         await waitForDisk(engine, diskId, { doing: "waiting for the disk to be unlocked" });
         for (const plug of wanted.active === false ? [true, false] : [false, true]) await send(plug);
@@ -157,7 +153,7 @@ export const diskAttachment = defineResource({
     const { engine, id, waitForOthers, remove } = step;
     const isFree = async (): Promise<boolean> => (await snapshotsHolding(engine, id)).length === 0;
     await waitForOthers(isFree, "waiting for the snapshots of the disk to go");
-    await onVm(step, vmIdOf(id), async () => {
+    await onVm(step, ownerIdOf(id), async () => {
       const names = (await snapshotsHolding(engine, id)).filter((it) => it.snapshot_status !== "locked");
       if (names.length > 0) {
         throw new Error(

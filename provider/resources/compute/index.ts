@@ -1,6 +1,20 @@
 import type { Resource } from "../../lifecycle";
+import { affinityGroup } from "./affinity-group";
+import { affinityLabel } from "./affinity-label";
 import { disk } from "./disk";
 import { diskAttachment } from "./disk-attachment";
+import { snapshot } from "./snapshot";
 import { tag } from "./tag";
+import { template } from "./template";
+import { vmPool } from "./vm-pool";
 
-export const computeResources: Resource[] = [disk, diskAttachment, tag];
+export const computeResources: Resource[] = [
+  disk,
+  diskAttachment,
+  snapshot,
+  template,
+  vmPool,
+  affinityGroup,
+  affinityLabel,
+  tag,
+];

@@ -19,12 +19,20 @@ export const tag = defineResource({
     }),
   },
 
-  async delete({ engine, id, label, remove }) {
+  async create({ wanted, exclusive, add }) {
+    // The engine stores two tags of one name if they come at once, and refuses the second only if it comes later.
+    await exclusive(`tag:${wanted.name}`, () => add());
+  },
+
+  async delete({ engine, id, label, waitForOthers, remove }) {
     // The engine would remove all its descendants with it.
-    const children = (await engine.list("Tag", "tags")).filter(({ parent }) => parent?.id === id);
-    if (children.length > 0) {
+    const children = async (): Promise<string[]> =>
+      (await engine.list("Tag", "tags")).filter(({ parent }) => parent?.id === id).map(({ name }) => `${name}`);
+    if (
+      !(await waitForOthers(async () => (await children()).length === 0, `waiting for the tags under ${label} to go`))
+    ) {
       throw new Error(
-        `Removing ${label} would remove the tags under it: ${listed(children.map(({ name }) => `${name}`))}. Move or remove them first.`,
+        `Removing ${label} would remove the tags under it: ${listed(await children())}. Move or remove them first.`,
       );
     }
     await remove();

@@ -3,10 +3,17 @@ import type { Disk, DiskAttachment, Vm } from "../../../model";
 import type { Engine } from "../../api";
 import { kinds, pathOf, type Activity, type Context } from "../../lifecycle";
 
+export const BLANK_TEMPLATE = "00000000-0000-0000-0000-000000000000";
+
 /** How long Pulumi may take from one resource's end to the start of the next that depends on it. */
 const HANDOVER_MS = 1500;
 /** Resources that wait for the same VM start within this of each other. */
 const START_MS = 300;
+
+/** The VM's id within the id of its attachment or snapshot. */
+export function ownerIdOf(id: string): string {
+  return id.slice(0, id.indexOf("/"));
+}
 
 export function onVm<Result>({ exclusive }: Context, vmId: string, work: () => Promise<Result>): Promise<Result> {
   return exclusive(`vm:${vmId}`, work);
@@ -28,7 +35,9 @@ export async function attachmentsOf(engine: Engine, vmId: string): Promise<(Disk
  */
 export async function afterAttachments({ engine, others }: Context, vmId: string): Promise<void> {
   const mayAttach = ({ resource, verb, values }: Activity): boolean =>
-    verb !== "delete" && (resource === "Disk" || (resource === "DiskAttachment" && (values.vm ?? vmId) === vmId));
+    resource === "Disk"
+      ? verb === "create"
+      : resource === "DiskAttachment" && verb !== "delete" && (values.vm ?? vmId) === vmId;
   let clearAt = Date.now() + START_MS;
   const isClear = (): Promise<boolean> => {
     if (others().some(mayAttach)) clearAt = Date.now() + HANDOVER_MS;

@@ -1,0 +1,97 @@
+import { z } from "zod";
+import {
+  choice,
+  flag,
+  integer,
+  kinds,
+  objectName,
+  propertiesOf,
+  reference,
+  text,
+  type ValuesOf,
+} from "../../../lifecycle";
+
+const { optional, output } = propertiesOf("Template");
+
+/** The engine keeps no record of how a template was made. */
+const madeWith = { writeOnly: true, change: "replace" } as const;
+
+export const templateProperties = {
+  name: optional(objectName("unicode", 64), {
+    description: "The name, unique in the data center. A version has its base's name, and cannot be given one.",
+    path: "name",
+  }),
+  description: optional(
+    text({ maxLength: 255, pattern: /^[\p{ASCII}\p{L}]*$/u, accepts: "letters and ASCII characters" }),
+    { description: "What the template holds.", path: "description" },
+  ),
+  comment: optional(text(), { description: "A note for administrators.", path: "comment" }),
+  cluster: optional(reference(kinds.cluster), {
+    description:
+      "The cluster whose data center gets the template. It is required with a disk; the default is the VM's.",
+    path: "cluster",
+    change: "replace",
+    always: true,
+  }),
+  vm: optional(reference(kinds.vm), {
+    description: "The VM whose disks, NICs and settings are copied. It must be stopped, unless a snapshot is given.",
+    ...madeWith,
+  }),
+  snapshot: optional(reference(kinds.snapshot), {
+    description: "A snapshot of that VM, to copy instead of its present state.",
+    since: "4.0",
+    ...madeWith,
+  }),
+  disk: optional(reference(kinds.disk), {
+    description: "Instead of a VM: a disk that no VM has, such as an uploaded cloud image. Its copy is the boot disk.",
+    ...madeWith,
+  }),
+  storageDomain: optional(reference(kinds.storageDomain), {
+    description: "The domain for the template's disks. By default each is copied within its own.",
+    ...madeWith,
+  }),
+  format: optional(choice(["cow", "raw"]), {
+    description: "The format of the template's disks. By default each keeps its own.",
+    ...madeWith,
+  }),
+  seal: optional(flag(), {
+    description: "Whether a Linux guest's machine id, SSH host keys and the like are removed from the copy.",
+    engineDefault: false,
+    since: "4.1",
+    ...madeWith,
+  }),
+  clonePermissions: optional(flag(), {
+    description: "Whether the VM's permissions are copied to the template.",
+    engineDefault: false,
+    since: "4.0",
+    ...madeWith,
+  }),
+  baseTemplate: optional(reference(kinds.template), {
+    description: "Makes this the next version of that template.",
+    since: "3.4",
+    ...madeWith,
+  }),
+  versionName: optional(text({ maxLength: 100 }), {
+    description: "A name for this version.",
+    path: "version.version_name",
+  }),
+  deleteProtected: optional(flag(), {
+    description: "Whether the engine refuses to remove the template. New VMs inherit it.",
+    path: "delete_protected",
+    engineDefault: false,
+  }),
+  versionNumber: output(integer(), {
+    description: "The version's number, counted from 1.",
+    read: ({ version }) => version?.version_number ?? 1,
+  }),
+  baseTemplateId: output(text(), {
+    description: "The id of the template's first version, which may be this one.",
+    read: ({ id, version }) => version?.base_template?.id ?? id,
+  }),
+  diskNames: output(z.array(text()), {
+    description: "The names of the template's disks, which a VM's disks inherit.",
+    read: (template) => template.disk_attachments?.flatMap(({ disk }) => disk?.alias ?? []).sort(),
+  }),
+};
+
+export type TemplateValues = ValuesOf<typeof templateProperties>;

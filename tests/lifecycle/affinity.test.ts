@@ -1,0 +1,4 @@
+import { cases } from "./cases/affinity";
+import { runLifecycle } from "./run";
+
+runLifecycle(cases);

@@ -1,0 +1,4 @@
+import { cases } from "./cases/snapshot";
+import { runLifecycle } from "./run";
+
+runLifecycle(cases);

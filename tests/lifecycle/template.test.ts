@@ -1,0 +1,4 @@
+import { cases } from "./cases/template";
+import { runLifecycle } from "./run";
+
+runLifecycle(cases);
