@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { Vm } from "../../../model";
 import { importFromDomain, importFromOva } from "../../backup/export";
 import { Repository } from "../../backup/repository/repository";
+import { looksSound } from "../../backup/repository/verify";
 import { dataDomainFor, restoreBackup } from "../../backup/restore";
 import {
   type Context,
@@ -67,19 +68,21 @@ export function validateOrigin({ declares, isUnknown, problem }: Omit<ValidateSt
   }
 }
 
-/** Shows in a preview which backup a new VM gets, and fails there if there is none. */
+/** Shows in a preview which backup a new VM gets, and fails there, before an old VM makes way, if it is missing. */
 export async function planOrigin(
   step: Pick<PlanStep<Vm, Origins>, "known" | "isUnknown" | "current" | "preview" | "inform">,
 ): Promise<void> {
   const { repository, backup, vm } = step.known.fromBackup ?? {};
   if (step.current || !repository || step.isUnknown("fromBackup")) return;
   try {
-    const { manifest } = await new Repository(repository).choose({ backup, vm });
-    if (step.preview) step.inform(`It is restored from backup ${manifest.id} of VM ${manifest.vm.name}.`);
+    const { folder, manifest } = await new Repository(repository).choose({ backup, vm });
+    if (!step.preview) return;
+    if (!(await looksSound(folder, manifest, (await folder.list()).backups))) {
+      throw new Error(`Backup ${manifest.id} is damaged; "pulumi-ovirt backup verify" tells how.`);
+    }
+    step.inform(`It is restored from backup ${manifest.id} of VM ${manifest.vm.name}.`);
   } catch (error) {
-    // The newest backup may be one that this very run is about to take.
-    if (step.preview && !backup) step.inform(messageOf(error));
-    else throw new PropertyError("fromBackup", messageOf(error));
+    throw new PropertyError("fromBackup", messageOf(error));
   }
 }
 
