@@ -54,10 +54,11 @@ export function renderDisk(disk: DiskRecord): Disk {
   return view;
 }
 
-/** A snapshot's disk is read from the snapshot's OVF, which has actual sizes in whole GiB. */
+/** A snapshot's disk is read from the snapshot's OVF, which has sizes in whole GiB. */
 export function renderFrozenDisk(disk: DiskRecord, layer: Layer): Disk {
   const actual_size = Math.ceil(layer.actualSize / GIB) * GIB;
-  return { ...renderLayer(disk, layer), actual_size, snapshot: ref(layer.snapshotId) };
+  const provisioned_size = Math.ceil(layer.size / GIB) * GIB;
+  return { ...renderLayer(disk, layer), actual_size, provisioned_size, snapshot: ref(layer.snapshotId) };
 }
 
 export function renderDiskSnapshot(disk: DiskRecord, layer: Layer): DiskSnapshot {
