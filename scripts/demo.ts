@@ -25,9 +25,12 @@ async function editByHand({ front, username, password }: Simulator): Promise<voi
     if (reply.status !== 200) throw new Error(`${method} ${path} answered ${reply.status}: ${reply.body}`);
     return reply.body;
   }
-  const vm = /<vm [^>]*id="([^"]+)"/.exec(await call("GET", "vms?search=name%3Ddb"))?.[1];
-  await call("PUT", `vms/${vm}`, "<vm><cpu><topology><sockets>6</sockets></topology></cpu></vm>");
-  console.log("VM db now has 6 CPU sockets; the program says 4.");
+  const firstId = async (path: string): Promise<string | undefined> =>
+    / id="([^"]+)"/.exec(await call("GET", path))?.[1];
+  const [vm, disk] = [await firstId("vms?search=name%3Ddb"), await firstId("disks?search=name%3Dpgdata*")];
+  await call("PUT", `vms/${vm}`, "<vm><name>db-old</name></vm>");
+  await call("DELETE", `vms/${vm}/diskattachments/${disk}`);
+  console.log("VM db is now called db-old, and its disk pgdata is detached.");
 }
 
 async function tellTheStory(simulator: Simulator, folder: string): Promise<void> {
@@ -54,7 +57,7 @@ async function tellTheStory(simulator: Simulator, folder: string): Promise<void>
   heading("pulumi refresh finds the drift");
   await stack.refresh(shown);
   heading("pulumi up repairs it");
-  await stack.up({ ...shown, diff: true });
+  await stack.up(shown);
   heading("pulumi refresh --expect-no-changes");
   await stack.refresh({ ...shown, expectNoChanges: true });
   heading("pulumi destroy");
