@@ -6,7 +6,6 @@ import {
   type Engine,
   list,
   missing,
-  notSimulated,
   ok,
   type Reply,
   type Request,
@@ -26,7 +25,7 @@ import { sizeOf } from "./layers";
 import type { AttachmentRecord, DiskRecord } from "./records";
 import { removeDisk } from "./remove";
 import { renderAttachment, renderDisk, renderDiskSnapshot, renderListedDisk } from "./render";
-import { disks } from "./tables";
+import { disks, unregisteredDisks } from "./tables";
 import { updateDisk } from "./update";
 
 function searchFields(engine: Engine): SearchFields<DiskRecord> {
@@ -63,7 +62,8 @@ function diskOf(request: Request): DiskRecord {
 
 function disksOnDomain(request: Request): DiskRecord[] {
   const domainId = request.param("domain");
-  return disks(request.engine).filter((disk) => disk.domainIds.includes(domainId));
+  const table = request.flag("unregistered") ? unregisteredDisks : disks;
+  return table(request.engine).filter((disk) => disk.domainIds.includes(domainId));
 }
 
 function diskSnapshots(request: Request, of: DiskRecord[]): DiskSnapshot[] {
@@ -103,7 +103,6 @@ function domainRoutes(router: Router, path: string): void {
     storage_domain: { id: request.param("domain") },
   });
   router.get(`${path}/disks`, (request) => {
-    if (request.flag("unregistered")) throw notSimulated("unregistered disks");
     return list(
       "Disk",
       disksOnDomain(request).map((disk) => onDomain(request, disk)),

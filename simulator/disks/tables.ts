@@ -6,6 +6,9 @@ export const disks = defineTable<DiskRecord, "lun" | "base">({
   base: (disk) => disk.baseDiskId,
 });
 
+/** Disks that left the engine with their domain, and still lie on it. */
+export const unregisteredDisks = defineTable<DiskRecord>();
+
 export const layerChanged = new Hook<[change: LayerChange]>();
 
 /** A snapshot's layer was attached to another VM, or detached from it. */

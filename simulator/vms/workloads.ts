@@ -2,7 +2,7 @@
 import type { Engine } from "../core";
 import { sizeOf } from "../disks/layers";
 import { dropDisk } from "../disks/remove";
-import { disks, disksOf } from "../disks/tables";
+import { disks, disksOf, unregisteredDisks } from "../disks/tables";
 import type { Workloads } from "../infrastructure/workloads";
 import { isPreviewing } from "./guards";
 import { powerOff } from "./power/down";
@@ -24,6 +24,7 @@ function dropDomain(engine: Engine, domainId: string): void {
     disk.domainIds = disk.domainIds.filter((id) => id !== domainId);
     if (disk.domainIds.length > 0) continue;
     if (!disk.shareable) for (const vm of vmsOf(engine, disk)) destroyVm(engine, vm, { keepDisks: true });
+    unregisteredDisks(engine).put({ ...structuredClone(disk), domainIds: [domainId] });
     dropDisk(engine, disk);
     if (disk.templateId) templates(engine).delete(disk.templateId);
   }

@@ -193,6 +193,16 @@ export function templateRoutes(router: Router): void {
       found.map((template) => renderTemplate(template, request.allContent)),
     );
   });
+  router.get("storagedomains/:domain/templates", (request) => {
+    const { engine } = request;
+    const isThere = (template: TemplateRecord): boolean =>
+      disksOf(engine, template).some(({ domainIds }) => domainIds.includes(request.param("domain")));
+    const found = request.flag("unregistered") ? [] : templates(engine).filter(isThere);
+    return list(
+      "Template",
+      found.map((template) => renderTemplate(template)),
+    );
+  });
   router.post("templates", (request) =>
     created("Template", renderTemplate(addTemplate(request, request.body("Template")), true)),
   );
