@@ -113,6 +113,12 @@ export const dataCenter = defineResource({
     if (behind.length > 0) step.warn(awaitsClusters(`data center ${current?.entity.name}`, known.version, behind));
   },
 
+  async isDue({ engine, path, notes: { awaitedLevel } }) {
+    if (typeof awaitedLevel !== "string") return false;
+    const entity = await engine.find("DataCenter", path);
+    return entity !== undefined && compareVersions(levelOf(entity.version), awaitedLevel) < 0;
+  },
+
   async observe(_, step) {
     const network = await managementNetworkOf(step.engine, step.path);
     return {

@@ -13,6 +13,14 @@ export function inStorageTurn<Result>(
   return context.exclusive(`storage of ${dataCenter}`, work);
 }
 
+export function isWorkload({ resource }: Activity): boolean {
+  return ["Vm", "VmPool", "Template", "Snapshot", "Disk", "DiskAttachment", "GlusterVolume"].includes(resource);
+}
+
+export function isDomainOf(dataCenter: string | undefined, { resource, values }: Activity): boolean {
+  return resource === "StorageDomain" && values.dataCenter === dataCenter;
+}
+
 /** Lets the removals that are under way finish first. */
 export async function afterRemovalOf(
   context: Context,

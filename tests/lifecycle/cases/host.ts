@@ -213,7 +213,7 @@ export const cases = [
           seen: shows("eth3.100", { properties: { property: { name: "bridge_opts", value: "forward_delay=0" } } }),
           drift: attach("<properties/>"),
         },
-        { set: { "bonds.bond0.nics": ["eth2", "eth3"] }, expect: "refuse" },
+        { set: { "bonds.bond0.nics": ["eth0", "eth1"] }, expect: "refuse" },
         {
           set: { "bonds.bond0.nics": ["eth2", "eth1"], "networks[1]": { network: db, nic: "bond0" } },
           seen: shows("bond0.200", { network: { id: db } }),

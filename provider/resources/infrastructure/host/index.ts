@@ -12,7 +12,8 @@ import {
 } from "../../../lifecycle";
 import { describeAll, orNone } from "../common";
 import { hostsOfDataCenter } from "../network/on-hosts";
-import { afterRemovalOf, NotYet, patiently } from "../ordering";
+import { afterRemovalOf, isDomainOf, isWorkload, NotYet, patiently } from "../ordering";
+import { domainsIn } from "../storage-domain/membership";
 import { agentsOf, fenceAgent, putAgents, removeAgents } from "./fence-agents";
 import { checkLayout, layoutOf, NETWORKING, observeNetworking, updateNetworking } from "./networking";
 import { properties, type HostValues } from "./properties";
@@ -42,11 +43,15 @@ async function checkStorageIsServed(step: DeleteStep<Host, HostValues>, host: Ho
   if (host.status !== "up" || !dataCenter) return;
   const hosts = await hostsOfDataCenter(step, dataCenter);
   if (hosts.some(({ id, status }) => id !== host.id && status === "up")) return;
-  const domains = await step.engine.list("StorageDomain", `datacenters/${dataCenter}/storagedomains`);
+  const domains = await domainsIn(step, dataCenter);
   const inService = domains.filter(({ status }) => status !== "maintenance");
-  if (inService.length === 0) return;
+  // A domain that has just been detached still needs a host to be removed.
+  const leaving = step.others().filter((other) => other.verb === "delete" && isDomainOf(dataCenter, other));
+  if (inService.length === 0 && leaving.length === 0) return;
+  const names =
+    inService.length > 0 ? listed(describeAll("storage domain", inService)) : "storage that is being removed";
   throw new NotYet(
-    `Refusing to remove ${step.label}, the last working host for ${listed(describeAll("storage domain", inService))}. ` +
+    `Refusing to remove ${step.label}, the last working host for ${names}. ` +
       "Remove the storage first; a StorageDomain goes before the host that its `host` refers to. " +
       'To remove the host anyway, first set its state to "maintenance".',
   );
@@ -118,11 +123,8 @@ export const host = defineResource({
 
   async delete(step) {
     const { entity, label } = step;
-    await afterRemovalOf(
-      step,
-      "VMs and storage",
-      ({ resource }) => !["Host", "Network", "Cluster", "DataCenter"].includes(resource),
-    );
+    const dataCenter = await dataCenterOf(step, entity);
+    await afterRemovalOf(step, "VMs and storage", (other) => isWorkload(other) || isDomainOf(dataCenter, other));
     if (entity.status !== "install_failed") await enterMaintenance(step, (now) => checkStorageIsServed(step, now));
     await patiently(step, { doing: `waiting until ${label} can be spared`, refusal: STILL_NEEDED }, () =>
       step.remove(),

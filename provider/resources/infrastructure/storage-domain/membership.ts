@@ -4,7 +4,7 @@ import { looseTerm, supports, type Accepted } from "../../../api";
 import { kinds, listed, type Context } from "../../../lifecycle";
 import { describeAll } from "../common";
 import { contentsOfDomain } from "../contents";
-import { afterRemovalOf, inStorageTurn, NotYet, patiently, stillHolds } from "../ordering";
+import { afterRemovalOf, inStorageTurn, isDomainOf, isWorkload, NotYet, patiently, stillHolds } from "../ordering";
 import { workingHost } from "./hosts";
 import type { DomainValues } from "./properties";
 
@@ -110,16 +110,12 @@ export class Membership {
   /** `erase` lets the engine format a local domain, which it does when it detaches one. */
   async leave({ erase }: { erase: boolean }): Promise<Departure> {
     const { context, dataCenter, domain, label } = this;
-    await afterRemovalOf(context, "VMs and disks", ({ resource }) => /^(Vm|VmPool|Template|Disk)$/.test(resource));
+    await afterRemovalOf(context, "VMs and disks", isWorkload);
     const doing = `waiting until ${label} can leave ${await nameOf(context, dataCenter)}`;
     await patiently(context, { doing }, () => this.checkEmpty());
     // The master goes last, or its role would be handed from one leaving domain to the next.
     if (domain.master) {
-      await afterRemovalOf(
-        context,
-        "the other storage domains",
-        ({ resource, values }) => resource === "StorageDomain" && values.dataCenter === dataCenter,
-      );
+      await afterRemovalOf(context, "the other storage domains", (other) => isDomainOf(dataCenter, other));
     }
     await context.waitForOthers(async () => (await this.dependants()).length === 0, doing);
     let departure: Departure = "detached";
