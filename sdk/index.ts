@@ -50,6 +50,306 @@ export type DiskProfile = import("./diskProfile").DiskProfile;
 export const DiskProfile: typeof import("./diskProfile").DiskProfile = null as any;
 utilities.lazyLoad(exports, ["DiskProfile"], () => require("./diskProfile"));
 
+export { GetAffinityGroupArgs, GetAffinityGroupResult, GetAffinityGroupOutputArgs } from "./getAffinityGroup";
+export const getAffinityGroup: typeof import("./getAffinityGroup").getAffinityGroup = null as any;
+export const getAffinityGroupOutput: typeof import("./getAffinityGroup").getAffinityGroupOutput = null as any;
+utilities.lazyLoad(exports, ["getAffinityGroup","getAffinityGroupOutput"], () => require("./getAffinityGroup"));
+
+export { GetAffinityGroupsArgs, GetAffinityGroupsResult, GetAffinityGroupsOutputArgs } from "./getAffinityGroups";
+export const getAffinityGroups: typeof import("./getAffinityGroups").getAffinityGroups = null as any;
+export const getAffinityGroupsOutput: typeof import("./getAffinityGroups").getAffinityGroupsOutput = null as any;
+utilities.lazyLoad(exports, ["getAffinityGroups","getAffinityGroupsOutput"], () => require("./getAffinityGroups"));
+
+export { GetAffinityLabelArgs, GetAffinityLabelResult, GetAffinityLabelOutputArgs } from "./getAffinityLabel";
+export const getAffinityLabel: typeof import("./getAffinityLabel").getAffinityLabel = null as any;
+export const getAffinityLabelOutput: typeof import("./getAffinityLabel").getAffinityLabelOutput = null as any;
+utilities.lazyLoad(exports, ["getAffinityLabel","getAffinityLabelOutput"], () => require("./getAffinityLabel"));
+
+export { GetAffinityLabelsArgs, GetAffinityLabelsResult, GetAffinityLabelsOutputArgs } from "./getAffinityLabels";
+export const getAffinityLabels: typeof import("./getAffinityLabels").getAffinityLabels = null as any;
+export const getAffinityLabelsOutput: typeof import("./getAffinityLabels").getAffinityLabelsOutput = null as any;
+utilities.lazyLoad(exports, ["getAffinityLabels","getAffinityLabelsOutput"], () => require("./getAffinityLabels"));
+
+export { GetClusterArgs, GetClusterResult, GetClusterOutputArgs } from "./getCluster";
+export const getCluster: typeof import("./getCluster").getCluster = null as any;
+export const getClusterOutput: typeof import("./getCluster").getClusterOutput = null as any;
+utilities.lazyLoad(exports, ["getCluster","getClusterOutput"], () => require("./getCluster"));
+
+export { GetClusterLevelsArgs, GetClusterLevelsResult } from "./getClusterLevels";
+export const getClusterLevels: typeof import("./getClusterLevels").getClusterLevels = null as any;
+export const getClusterLevelsOutput: typeof import("./getClusterLevels").getClusterLevelsOutput = null as any;
+utilities.lazyLoad(exports, ["getClusterLevels","getClusterLevelsOutput"], () => require("./getClusterLevels"));
+
+export { GetClustersArgs, GetClustersResult, GetClustersOutputArgs } from "./getClusters";
+export const getClusters: typeof import("./getClusters").getClusters = null as any;
+export const getClustersOutput: typeof import("./getClusters").getClustersOutput = null as any;
+utilities.lazyLoad(exports, ["getClusters","getClustersOutput"], () => require("./getClusters"));
+
+export { GetCpuProfileArgs, GetCpuProfileResult, GetCpuProfileOutputArgs } from "./getCpuProfile";
+export const getCpuProfile: typeof import("./getCpuProfile").getCpuProfile = null as any;
+export const getCpuProfileOutput: typeof import("./getCpuProfile").getCpuProfileOutput = null as any;
+utilities.lazyLoad(exports, ["getCpuProfile","getCpuProfileOutput"], () => require("./getCpuProfile"));
+
+export { GetCpuProfilesArgs, GetCpuProfilesResult, GetCpuProfilesOutputArgs } from "./getCpuProfiles";
+export const getCpuProfiles: typeof import("./getCpuProfiles").getCpuProfiles = null as any;
+export const getCpuProfilesOutput: typeof import("./getCpuProfiles").getCpuProfilesOutput = null as any;
+utilities.lazyLoad(exports, ["getCpuProfiles","getCpuProfilesOutput"], () => require("./getCpuProfiles"));
+
+export { GetCpuTypesArgs, GetCpuTypesResult, GetCpuTypesOutputArgs } from "./getCpuTypes";
+export const getCpuTypes: typeof import("./getCpuTypes").getCpuTypes = null as any;
+export const getCpuTypesOutput: typeof import("./getCpuTypes").getCpuTypesOutput = null as any;
+utilities.lazyLoad(exports, ["getCpuTypes","getCpuTypesOutput"], () => require("./getCpuTypes"));
+
+export { GetDataCenterArgs, GetDataCenterResult, GetDataCenterOutputArgs } from "./getDataCenter";
+export const getDataCenter: typeof import("./getDataCenter").getDataCenter = null as any;
+export const getDataCenterOutput: typeof import("./getDataCenter").getDataCenterOutput = null as any;
+utilities.lazyLoad(exports, ["getDataCenter","getDataCenterOutput"], () => require("./getDataCenter"));
+
+export { GetDataCentersArgs, GetDataCentersResult, GetDataCentersOutputArgs } from "./getDataCenters";
+export const getDataCenters: typeof import("./getDataCenters").getDataCenters = null as any;
+export const getDataCentersOutput: typeof import("./getDataCenters").getDataCentersOutput = null as any;
+utilities.lazyLoad(exports, ["getDataCenters","getDataCentersOutput"], () => require("./getDataCenters"));
+
+export { GetDiskArgs, GetDiskResult, GetDiskOutputArgs } from "./getDisk";
+export const getDisk: typeof import("./getDisk").getDisk = null as any;
+export const getDiskOutput: typeof import("./getDisk").getDiskOutput = null as any;
+utilities.lazyLoad(exports, ["getDisk","getDiskOutput"], () => require("./getDisk"));
+
+export { GetDiskAttachmentArgs, GetDiskAttachmentResult, GetDiskAttachmentOutputArgs } from "./getDiskAttachment";
+export const getDiskAttachment: typeof import("./getDiskAttachment").getDiskAttachment = null as any;
+export const getDiskAttachmentOutput: typeof import("./getDiskAttachment").getDiskAttachmentOutput = null as any;
+utilities.lazyLoad(exports, ["getDiskAttachment","getDiskAttachmentOutput"], () => require("./getDiskAttachment"));
+
+export { GetDiskAttachmentsArgs, GetDiskAttachmentsResult, GetDiskAttachmentsOutputArgs } from "./getDiskAttachments";
+export const getDiskAttachments: typeof import("./getDiskAttachments").getDiskAttachments = null as any;
+export const getDiskAttachmentsOutput: typeof import("./getDiskAttachments").getDiskAttachmentsOutput = null as any;
+utilities.lazyLoad(exports, ["getDiskAttachments","getDiskAttachmentsOutput"], () => require("./getDiskAttachments"));
+
+export { GetDiskProfileArgs, GetDiskProfileResult, GetDiskProfileOutputArgs } from "./getDiskProfile";
+export const getDiskProfile: typeof import("./getDiskProfile").getDiskProfile = null as any;
+export const getDiskProfileOutput: typeof import("./getDiskProfile").getDiskProfileOutput = null as any;
+utilities.lazyLoad(exports, ["getDiskProfile","getDiskProfileOutput"], () => require("./getDiskProfile"));
+
+export { GetDiskProfilesArgs, GetDiskProfilesResult, GetDiskProfilesOutputArgs } from "./getDiskProfiles";
+export const getDiskProfiles: typeof import("./getDiskProfiles").getDiskProfiles = null as any;
+export const getDiskProfilesOutput: typeof import("./getDiskProfiles").getDiskProfilesOutput = null as any;
+utilities.lazyLoad(exports, ["getDiskProfiles","getDiskProfilesOutput"], () => require("./getDiskProfiles"));
+
+export { GetDisksArgs, GetDisksResult, GetDisksOutputArgs } from "./getDisks";
+export const getDisks: typeof import("./getDisks").getDisks = null as any;
+export const getDisksOutput: typeof import("./getDisks").getDisksOutput = null as any;
+utilities.lazyLoad(exports, ["getDisks","getDisksOutput"], () => require("./getDisks"));
+
+export { GetEngineArgs, GetEngineResult } from "./getEngine";
+export const getEngine: typeof import("./getEngine").getEngine = null as any;
+export const getEngineOutput: typeof import("./getEngine").getEngineOutput = null as any;
+utilities.lazyLoad(exports, ["getEngine","getEngineOutput"], () => require("./getEngine"));
+
+export { GetEventsArgs, GetEventsResult, GetEventsOutputArgs } from "./getEvents";
+export const getEvents: typeof import("./getEvents").getEvents = null as any;
+export const getEventsOutput: typeof import("./getEvents").getEventsOutput = null as any;
+utilities.lazyLoad(exports, ["getEvents","getEventsOutput"], () => require("./getEvents"));
+
+export { GetGlusterVolumeArgs, GetGlusterVolumeResult, GetGlusterVolumeOutputArgs } from "./getGlusterVolume";
+export const getGlusterVolume: typeof import("./getGlusterVolume").getGlusterVolume = null as any;
+export const getGlusterVolumeOutput: typeof import("./getGlusterVolume").getGlusterVolumeOutput = null as any;
+utilities.lazyLoad(exports, ["getGlusterVolume","getGlusterVolumeOutput"], () => require("./getGlusterVolume"));
+
+export { GetGlusterVolumesArgs, GetGlusterVolumesResult, GetGlusterVolumesOutputArgs } from "./getGlusterVolumes";
+export const getGlusterVolumes: typeof import("./getGlusterVolumes").getGlusterVolumes = null as any;
+export const getGlusterVolumesOutput: typeof import("./getGlusterVolumes").getGlusterVolumesOutput = null as any;
+utilities.lazyLoad(exports, ["getGlusterVolumes","getGlusterVolumesOutput"], () => require("./getGlusterVolumes"));
+
+export { GetGroupArgs, GetGroupResult, GetGroupOutputArgs } from "./getGroup";
+export const getGroup: typeof import("./getGroup").getGroup = null as any;
+export const getGroupOutput: typeof import("./getGroup").getGroupOutput = null as any;
+utilities.lazyLoad(exports, ["getGroup","getGroupOutput"], () => require("./getGroup"));
+
+export { GetGroupsArgs, GetGroupsResult, GetGroupsOutputArgs } from "./getGroups";
+export const getGroups: typeof import("./getGroups").getGroups = null as any;
+export const getGroupsOutput: typeof import("./getGroups").getGroupsOutput = null as any;
+utilities.lazyLoad(exports, ["getGroups","getGroupsOutput"], () => require("./getGroups"));
+
+export { GetHostArgs, GetHostResult, GetHostOutputArgs } from "./getHost";
+export const getHost: typeof import("./getHost").getHost = null as any;
+export const getHostOutput: typeof import("./getHost").getHostOutput = null as any;
+utilities.lazyLoad(exports, ["getHost","getHostOutput"], () => require("./getHost"));
+
+export { GetHostLunsArgs, GetHostLunsResult, GetHostLunsOutputArgs } from "./getHostLuns";
+export const getHostLuns: typeof import("./getHostLuns").getHostLuns = null as any;
+export const getHostLunsOutput: typeof import("./getHostLuns").getHostLunsOutput = null as any;
+utilities.lazyLoad(exports, ["getHostLuns","getHostLunsOutput"], () => require("./getHostLuns"));
+
+export { GetHostNicsArgs, GetHostNicsResult, GetHostNicsOutputArgs } from "./getHostNics";
+export const getHostNics: typeof import("./getHostNics").getHostNics = null as any;
+export const getHostNicsOutput: typeof import("./getHostNics").getHostNicsOutput = null as any;
+utilities.lazyLoad(exports, ["getHostNics","getHostNicsOutput"], () => require("./getHostNics"));
+
+export { GetHostNumaNodesArgs, GetHostNumaNodesResult, GetHostNumaNodesOutputArgs } from "./getHostNumaNodes";
+export const getHostNumaNodes: typeof import("./getHostNumaNodes").getHostNumaNodes = null as any;
+export const getHostNumaNodesOutput: typeof import("./getHostNumaNodes").getHostNumaNodesOutput = null as any;
+utilities.lazyLoad(exports, ["getHostNumaNodes","getHostNumaNodesOutput"], () => require("./getHostNumaNodes"));
+
+export { GetHostsArgs, GetHostsResult, GetHostsOutputArgs } from "./getHosts";
+export const getHosts: typeof import("./getHosts").getHosts = null as any;
+export const getHostsOutput: typeof import("./getHosts").getHostsOutput = null as any;
+utilities.lazyLoad(exports, ["getHosts","getHostsOutput"], () => require("./getHosts"));
+
+export { GetIscsiTargetsArgs, GetIscsiTargetsResult, GetIscsiTargetsOutputArgs } from "./getIscsiTargets";
+export const getIscsiTargets: typeof import("./getIscsiTargets").getIscsiTargets = null as any;
+export const getIscsiTargetsOutput: typeof import("./getIscsiTargets").getIscsiTargetsOutput = null as any;
+utilities.lazyLoad(exports, ["getIscsiTargets","getIscsiTargetsOutput"], () => require("./getIscsiTargets"));
+
+export { GetIsoFilesArgs, GetIsoFilesResult, GetIsoFilesOutputArgs } from "./getIsoFiles";
+export const getIsoFiles: typeof import("./getIsoFiles").getIsoFiles = null as any;
+export const getIsoFilesOutput: typeof import("./getIsoFiles").getIsoFilesOutput = null as any;
+utilities.lazyLoad(exports, ["getIsoFiles","getIsoFilesOutput"], () => require("./getIsoFiles"));
+
+export { GetMacPoolArgs, GetMacPoolResult, GetMacPoolOutputArgs } from "./getMacPool";
+export const getMacPool: typeof import("./getMacPool").getMacPool = null as any;
+export const getMacPoolOutput: typeof import("./getMacPool").getMacPoolOutput = null as any;
+utilities.lazyLoad(exports, ["getMacPool","getMacPoolOutput"], () => require("./getMacPool"));
+
+export { GetMacPoolsArgs, GetMacPoolsResult, GetMacPoolsOutputArgs } from "./getMacPools";
+export const getMacPools: typeof import("./getMacPools").getMacPools = null as any;
+export const getMacPoolsOutput: typeof import("./getMacPools").getMacPoolsOutput = null as any;
+utilities.lazyLoad(exports, ["getMacPools","getMacPoolsOutput"], () => require("./getMacPools"));
+
+export { GetNetworkArgs, GetNetworkResult, GetNetworkOutputArgs } from "./getNetwork";
+export const getNetwork: typeof import("./getNetwork").getNetwork = null as any;
+export const getNetworkOutput: typeof import("./getNetwork").getNetworkOutput = null as any;
+utilities.lazyLoad(exports, ["getNetwork","getNetworkOutput"], () => require("./getNetwork"));
+
+export { GetNetworksArgs, GetNetworksResult, GetNetworksOutputArgs } from "./getNetworks";
+export const getNetworks: typeof import("./getNetworks").getNetworks = null as any;
+export const getNetworksOutput: typeof import("./getNetworks").getNetworksOutput = null as any;
+utilities.lazyLoad(exports, ["getNetworks","getNetworksOutput"], () => require("./getNetworks"));
+
+export { GetPermissionArgs, GetPermissionResult, GetPermissionOutputArgs } from "./getPermission";
+export const getPermission: typeof import("./getPermission").getPermission = null as any;
+export const getPermissionOutput: typeof import("./getPermission").getPermissionOutput = null as any;
+utilities.lazyLoad(exports, ["getPermission","getPermissionOutput"], () => require("./getPermission"));
+
+export { GetPermissionsArgs, GetPermissionsResult, GetPermissionsOutputArgs } from "./getPermissions";
+export const getPermissions: typeof import("./getPermissions").getPermissions = null as any;
+export const getPermissionsOutput: typeof import("./getPermissions").getPermissionsOutput = null as any;
+utilities.lazyLoad(exports, ["getPermissions","getPermissionsOutput"], () => require("./getPermissions"));
+
+export { GetQosArgs, GetQosResult, GetQosOutputArgs } from "./getQos";
+export const getQos: typeof import("./getQos").getQos = null as any;
+export const getQosOutput: typeof import("./getQos").getQosOutput = null as any;
+utilities.lazyLoad(exports, ["getQos","getQosOutput"], () => require("./getQos"));
+
+export { GetQosesArgs, GetQosesResult, GetQosesOutputArgs } from "./getQoses";
+export const getQoses: typeof import("./getQoses").getQoses = null as any;
+export const getQosesOutput: typeof import("./getQoses").getQosesOutput = null as any;
+utilities.lazyLoad(exports, ["getQoses","getQosesOutput"], () => require("./getQoses"));
+
+export { GetQuotaArgs, GetQuotaResult, GetQuotaOutputArgs } from "./getQuota";
+export const getQuota: typeof import("./getQuota").getQuota = null as any;
+export const getQuotaOutput: typeof import("./getQuota").getQuotaOutput = null as any;
+utilities.lazyLoad(exports, ["getQuota","getQuotaOutput"], () => require("./getQuota"));
+
+export { GetQuotasArgs, GetQuotasResult, GetQuotasOutputArgs } from "./getQuotas";
+export const getQuotas: typeof import("./getQuotas").getQuotas = null as any;
+export const getQuotasOutput: typeof import("./getQuotas").getQuotasOutput = null as any;
+utilities.lazyLoad(exports, ["getQuotas","getQuotasOutput"], () => require("./getQuotas"));
+
+export { GetRoleArgs, GetRoleResult, GetRoleOutputArgs } from "./getRole";
+export const getRole: typeof import("./getRole").getRole = null as any;
+export const getRoleOutput: typeof import("./getRole").getRoleOutput = null as any;
+utilities.lazyLoad(exports, ["getRole","getRoleOutput"], () => require("./getRole"));
+
+export { GetRolesArgs, GetRolesResult, GetRolesOutputArgs } from "./getRoles";
+export const getRoles: typeof import("./getRoles").getRoles = null as any;
+export const getRolesOutput: typeof import("./getRoles").getRolesOutput = null as any;
+utilities.lazyLoad(exports, ["getRoles","getRolesOutput"], () => require("./getRoles"));
+
+export { GetSnapshotArgs, GetSnapshotResult, GetSnapshotOutputArgs } from "./getSnapshot";
+export const getSnapshot: typeof import("./getSnapshot").getSnapshot = null as any;
+export const getSnapshotOutput: typeof import("./getSnapshot").getSnapshotOutput = null as any;
+utilities.lazyLoad(exports, ["getSnapshot","getSnapshotOutput"], () => require("./getSnapshot"));
+
+export { GetSnapshotsArgs, GetSnapshotsResult, GetSnapshotsOutputArgs } from "./getSnapshots";
+export const getSnapshots: typeof import("./getSnapshots").getSnapshots = null as any;
+export const getSnapshotsOutput: typeof import("./getSnapshots").getSnapshotsOutput = null as any;
+utilities.lazyLoad(exports, ["getSnapshots","getSnapshotsOutput"], () => require("./getSnapshots"));
+
+export { GetStatisticsArgs, GetStatisticsResult, GetStatisticsOutputArgs } from "./getStatistics";
+export const getStatistics: typeof import("./getStatistics").getStatistics = null as any;
+export const getStatisticsOutput: typeof import("./getStatistics").getStatisticsOutput = null as any;
+utilities.lazyLoad(exports, ["getStatistics","getStatisticsOutput"], () => require("./getStatistics"));
+
+export { GetStorageDomainArgs, GetStorageDomainResult, GetStorageDomainOutputArgs } from "./getStorageDomain";
+export const getStorageDomain: typeof import("./getStorageDomain").getStorageDomain = null as any;
+export const getStorageDomainOutput: typeof import("./getStorageDomain").getStorageDomainOutput = null as any;
+utilities.lazyLoad(exports, ["getStorageDomain","getStorageDomainOutput"], () => require("./getStorageDomain"));
+
+export { GetStorageDomainsArgs, GetStorageDomainsResult, GetStorageDomainsOutputArgs } from "./getStorageDomains";
+export const getStorageDomains: typeof import("./getStorageDomains").getStorageDomains = null as any;
+export const getStorageDomainsOutput: typeof import("./getStorageDomains").getStorageDomainsOutput = null as any;
+utilities.lazyLoad(exports, ["getStorageDomains","getStorageDomainsOutput"], () => require("./getStorageDomains"));
+
+export { GetTagArgs, GetTagResult, GetTagOutputArgs } from "./getTag";
+export const getTag: typeof import("./getTag").getTag = null as any;
+export const getTagOutput: typeof import("./getTag").getTagOutput = null as any;
+utilities.lazyLoad(exports, ["getTag","getTagOutput"], () => require("./getTag"));
+
+export { GetTagsArgs, GetTagsResult, GetTagsOutputArgs } from "./getTags";
+export const getTags: typeof import("./getTags").getTags = null as any;
+export const getTagsOutput: typeof import("./getTags").getTagsOutput = null as any;
+utilities.lazyLoad(exports, ["getTags","getTagsOutput"], () => require("./getTags"));
+
+export { GetTemplateArgs, GetTemplateResult, GetTemplateOutputArgs } from "./getTemplate";
+export const getTemplate: typeof import("./getTemplate").getTemplate = null as any;
+export const getTemplateOutput: typeof import("./getTemplate").getTemplateOutput = null as any;
+utilities.lazyLoad(exports, ["getTemplate","getTemplateOutput"], () => require("./getTemplate"));
+
+export { GetTemplatesArgs, GetTemplatesResult, GetTemplatesOutputArgs } from "./getTemplates";
+export const getTemplates: typeof import("./getTemplates").getTemplates = null as any;
+export const getTemplatesOutput: typeof import("./getTemplates").getTemplatesOutput = null as any;
+utilities.lazyLoad(exports, ["getTemplates","getTemplatesOutput"], () => require("./getTemplates"));
+
+export { GetUserArgs, GetUserResult, GetUserOutputArgs } from "./getUser";
+export const getUser: typeof import("./getUser").getUser = null as any;
+export const getUserOutput: typeof import("./getUser").getUserOutput = null as any;
+utilities.lazyLoad(exports, ["getUser","getUserOutput"], () => require("./getUser"));
+
+export { GetUsersArgs, GetUsersResult, GetUsersOutputArgs } from "./getUsers";
+export const getUsers: typeof import("./getUsers").getUsers = null as any;
+export const getUsersOutput: typeof import("./getUsers").getUsersOutput = null as any;
+utilities.lazyLoad(exports, ["getUsers","getUsersOutput"], () => require("./getUsers"));
+
+export { GetVmArgs, GetVmResult, GetVmOutputArgs } from "./getVm";
+export const getVm: typeof import("./getVm").getVm = null as any;
+export const getVmOutput: typeof import("./getVm").getVmOutput = null as any;
+utilities.lazyLoad(exports, ["getVm","getVmOutput"], () => require("./getVm"));
+
+export { GetVmPoolArgs, GetVmPoolResult, GetVmPoolOutputArgs } from "./getVmPool";
+export const getVmPool: typeof import("./getVmPool").getVmPool = null as any;
+export const getVmPoolOutput: typeof import("./getVmPool").getVmPoolOutput = null as any;
+utilities.lazyLoad(exports, ["getVmPool","getVmPoolOutput"], () => require("./getVmPool"));
+
+export { GetVmPoolsArgs, GetVmPoolsResult, GetVmPoolsOutputArgs } from "./getVmPools";
+export const getVmPools: typeof import("./getVmPools").getVmPools = null as any;
+export const getVmPoolsOutput: typeof import("./getVmPools").getVmPoolsOutput = null as any;
+utilities.lazyLoad(exports, ["getVmPools","getVmPoolsOutput"], () => require("./getVmPools"));
+
+export { GetVmsArgs, GetVmsResult, GetVmsOutputArgs } from "./getVms";
+export const getVms: typeof import("./getVms").getVms = null as any;
+export const getVmsOutput: typeof import("./getVms").getVmsOutput = null as any;
+utilities.lazyLoad(exports, ["getVms","getVmsOutput"], () => require("./getVms"));
+
+export { GetVnicProfileArgs, GetVnicProfileResult, GetVnicProfileOutputArgs } from "./getVnicProfile";
+export const getVnicProfile: typeof import("./getVnicProfile").getVnicProfile = null as any;
+export const getVnicProfileOutput: typeof import("./getVnicProfile").getVnicProfileOutput = null as any;
+utilities.lazyLoad(exports, ["getVnicProfile","getVnicProfileOutput"], () => require("./getVnicProfile"));
+
+export { GetVnicProfilesArgs, GetVnicProfilesResult, GetVnicProfilesOutputArgs } from "./getVnicProfiles";
+export const getVnicProfiles: typeof import("./getVnicProfiles").getVnicProfiles = null as any;
+export const getVnicProfilesOutput: typeof import("./getVnicProfiles").getVnicProfilesOutput = null as any;
+utilities.lazyLoad(exports, ["getVnicProfiles","getVnicProfilesOutput"], () => require("./getVnicProfiles"));
+
 export { GlusterVolumeArgs } from "./glusterVolume";
 export type GlusterVolume = import("./glusterVolume").GlusterVolume;
 export const GlusterVolume: typeof import("./glusterVolume").GlusterVolume = null as any;

@@ -246,6 +246,58 @@ export interface DiskLunArgs {
 }
 
 /**
+ * An iSCSI target for the host to log in to first, in a preview too. The session stays open.
+ */
+export interface GetHostLunsLogin {
+    /**
+     * The iSCSI portal. Accepts a host name or an address.
+     */
+    address: string;
+    /**
+     * The CHAP password.
+     */
+    password?: string;
+    /**
+     * The portal's port. Accepts a whole number from 1 to 65535. Default: `3260`.
+     */
+    port?: number;
+    /**
+     * The target's IQN.
+     */
+    target: string;
+    /**
+     * The CHAP user.
+     */
+    username?: string;
+}
+
+/**
+ * An iSCSI target for the host to log in to first, in a preview too. The session stays open.
+ */
+export interface GetHostLunsLoginArgs {
+    /**
+     * The iSCSI portal. Accepts a host name or an address.
+     */
+    address: pulumi.Input<string>;
+    /**
+     * The CHAP password.
+     */
+    password?: pulumi.Input<string | undefined>;
+    /**
+     * The portal's port. Accepts a whole number from 1 to 65535. Default: `3260`.
+     */
+    port?: pulumi.Input<number | undefined>;
+    /**
+     * The target's IQN.
+     */
+    target: pulumi.Input<string>;
+    /**
+     * The CHAP user.
+     */
+    username?: pulumi.Input<string | undefined>;
+}
+
+/**
  * The directories that hold the data. In a replicated volume, neighbours form a replica set.
  */
 export interface GlusterVolumeBrickArgs {

@@ -242,6 +242,1892 @@ export interface DiskLunState {
 }
 
 /**
+ * The objects that were found.
+ */
+export interface GetAffinityGroupsItemState {
+    /**
+     * The cluster of the VMs and hosts. As an output, an id.
+     */
+    cluster: string;
+    /**
+     * What the group is for.
+     */
+    description?: string;
+    /**
+     * Affinity labels whose hosts count as members too. As an output, an id.
+     */
+    hostLabels?: string[];
+    /**
+     * All the group's hosts. As an output, an id.
+     */
+    hosts?: string[];
+    /**
+     * How the VMs are placed relative to the group's hosts.
+     */
+    hostsRule?: outputs.AffinityGroupHostsRuleState;
+    /**
+     * The id, as a AffinityGroup has it.
+     */
+    id: string;
+    /**
+     * The name, unique in the engine.
+     */
+    name: string;
+    /**
+     * Where preferences conflict, the group with the higher priority wins.
+     */
+    priority?: number;
+    /**
+     * Affinity labels whose VMs count as members too. As an output, an id.
+     */
+    vmLabels?: string[];
+    /**
+     * All the group's VMs. As an output, an id.
+     */
+    vms?: string[];
+    /**
+     * How the VMs are placed relative to each other. Without it, they are placed freely.
+     */
+    vmsRule?: outputs.AffinityGroupVmsRuleState;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetAffinityLabelsItemState {
+    /**
+     * Whether the labelled VMs may run only on the labelled hosts, with no affinity group to say so.
+     */
+    hasImplicitAffinityGroup?: boolean;
+    /**
+     * All the hosts that have the label. As an output, an id.
+     */
+    hosts?: string[];
+    /**
+     * The id, as a AffinityLabel has it.
+     */
+    id: string;
+    /**
+     * The name, unique in the engine.
+     */
+    name: string;
+    /**
+     * All the VMs that have the label. As an output, an id.
+     */
+    vms?: string[];
+}
+
+/**
+ * The CPU types that it offers.
+ */
+export interface GetClusterLevelsItemCpuTypeState {
+    /**
+     * Such as x86_64.
+     */
+    architecture: string;
+    /**
+     * Its rank among its vendor's types; higher is newer.
+     */
+    level: number;
+    /**
+     * The name that a cluster takes.
+     */
+    name: string;
+}
+
+/**
+ * The permits that roles can have.
+ */
+export interface GetClusterLevelsItemPermitState {
+    /**
+     * Whether only an administrative role may have it.
+     */
+    administrative: boolean;
+    /**
+     * The name that a role takes.
+     */
+    name: string;
+}
+
+/**
+ * The levels, oldest first.
+ */
+export interface GetClusterLevelsItemState {
+    /**
+     * The CPU types that it offers.
+     */
+    cpuTypes: outputs.GetClusterLevelsItemCpuTypeState[];
+    /**
+     * The permits that roles can have.
+     */
+    permits: outputs.GetClusterLevelsItemPermitState[];
+    /**
+     * The compatibility version, such as 4.7.
+     */
+    version: string;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetClustersItemState {
+    /**
+     * The CPU architecture, for a cluster that has no CPU type yet.
+     */
+    architecture?: string;
+    /**
+     * The chipset and firmware of new VMs. The Q35 types need an x86 CPU type or architecture.
+     */
+    biosType?: string;
+    /**
+     * A free-form note.
+     */
+    comment?: string;
+    /**
+     * The CPU that every host must offer, such as `Intel Nehalem Family`. The first host sets it if absent.
+     */
+    cpuType?: string;
+    /**
+     * The data center that holds the cluster. As an output, an id.
+     */
+    dataCenter: string;
+    /**
+     * What the cluster is for.
+     */
+    description?: string;
+    /**
+     * When the engine restarts a host through its fence agents.
+     */
+    fencing?: outputs.ClusterFencingState;
+    /**
+     * The firewall that installing a host sets up.
+     */
+    firewallType?: string;
+    /**
+     * Whether the hosts serve Gluster volumes.
+     */
+    glusterService?: boolean;
+    /**
+     * Whether the engine warns when highly available VMs would find no room after a host failure.
+     */
+    haReservation?: boolean;
+    /**
+     * Whether every host must have a hardware random number generator.
+     */
+    hardwareRng?: boolean;
+    /**
+     * The id, as a Cluster has it.
+     */
+    id: string;
+    /**
+     * The pool that VMs' MAC addresses come from. Without it, the engine's default pool. As an output, an id.
+     */
+    macPool?: string;
+    /**
+     * The network that links hosts to the engine; `ovirtmgmt` by default. It is fixed once there are hosts. As an output, an id.
+     */
+    managementNetwork?: string;
+    /**
+     * How hosts share memory among VMs.
+     */
+    memoryPolicy?: outputs.ClusterMemoryPolicyState;
+    /**
+     * How VMs move between hosts.
+     */
+    migration?: outputs.ClusterMigrationState;
+    /**
+     * The name, unique in the engine.
+     */
+    name: string;
+    /**
+     * How VMs are spread over hosts: `none`, `evenly_distributed`, `power_saving` and so on. As an output, an id.
+     */
+    schedulingPolicy?: string;
+    /**
+     * Settings of the scheduling policy, such as `HighUtilization`. Others are left alone.
+     */
+    schedulingProperties?: {[key: string]: string};
+    /**
+     * The proxy for SPICE consoles, as a URL.
+     */
+    spiceProxy?: string;
+    /**
+     * Linux bridges (`legacy`) or Open vSwitch.
+     */
+    switchType?: string;
+    /**
+     * Whether hosts' CPU threads count as cores in scheduling.
+     */
+    threadsAsCores?: boolean;
+    /**
+     * The compatibility version; the data center's for a new cluster. Running VMs take a new one at their next boot.
+     */
+    version: string;
+    /**
+     * Whether the hosts run VMs.
+     */
+    virtService?: boolean;
+    /**
+     * Whether VNC consoles are encrypted. Hosts take a change when they are reinstalled.
+     */
+    vncEncryption?: boolean;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetCpuProfilesItemState {
+    /**
+     * The cluster that it belongs to. As an output, an id.
+     */
+    cluster: string;
+    /**
+     * What the profile is for.
+     */
+    description?: string;
+    /**
+     * The id, as a CpuProfile has it.
+     */
+    id: string;
+    /**
+     * The name, unique in the cluster.
+     */
+    name: string;
+    /**
+     * The limits: a QoS of the type cpu, in the same data center. Without it, there are none. As an output, an id.
+     */
+    qos?: string;
+}
+
+/**
+ * The CPU types.
+ */
+export interface GetCpuTypesItemState {
+    /**
+     * Such as x86_64.
+     */
+    architecture: string;
+    /**
+     * Its rank among its vendor's types; higher is newer.
+     */
+    level: number;
+    /**
+     * The name that a cluster takes.
+     */
+    name: string;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetDataCentersItemState {
+    /**
+     * A free-form note.
+     */
+    comment?: string;
+    /**
+     * What the data center is for.
+     */
+    description?: string;
+    /**
+     * The id, as a DataCenter has it.
+     */
+    id: string;
+    /**
+     * Whether it uses a host's own disks. A local data center takes one cluster and one host.
+     */
+    local?: boolean;
+    /**
+     * Settings of `ovirtmgmt`, the network that every data center comes with. Changing them under running hosts can cut those off from the engine.
+     */
+    managementNetwork?: outputs.DataCenterManagementNetworkState;
+    /**
+     * The id of `ovirtmgmt`, or empty if there is none.
+     */
+    managementNetworkId: string;
+    /**
+     * The name, unique in the engine.
+     */
+    name: string;
+    /**
+     * Whether quotas are enforced (`enabled`), only logged (`audit`) or ignored.
+     */
+    quotaMode?: string;
+    /**
+     * The status when it was last read. It is `uninitialized` until a data domain is attached.
+     */
+    status: string;
+    /**
+     * The compatibility version; the engine's newest for a new data center. Raise it together with that of every cluster in it. Raising it upgrades the format of the data domains, which cannot be undone.
+     */
+    version: string;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetDiskAttachmentsItemState {
+    /**
+     * Whether the disk is plugged in.
+     */
+    active?: boolean;
+    /**
+     * Whether the VM boots from this disk. A VM has at most one such disk.
+     */
+    bootable?: boolean;
+    /**
+     * The disk. As an output, an id.
+     */
+    disk: string;
+    /**
+     * The id, as a DiskAttachment has it.
+     */
+    id: string;
+    /**
+     * The bus that the guest sees the disk on. A running VM cannot take or give up a sata or ide disk.
+     */
+    interface?: string;
+    /**
+     * Whether the guest's discard (TRIM) commands reach the storage and free space there.
+     */
+    passDiscard?: boolean;
+    /**
+     * Whether the guest is kept from writing to the disk.
+     */
+    readOnly?: boolean;
+    /**
+     * Whether the guest holds SCSI reservations on this direct LUN, which keeps the VM from migrating.
+     */
+    usesScsiReservation?: boolean;
+    /**
+     * The VM. As an output, an id.
+     */
+    vm: string;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetDiskProfilesItemState {
+    /**
+     * What the profile is for.
+     */
+    description?: string;
+    /**
+     * The id, as a DiskProfile has it.
+     */
+    id: string;
+    /**
+     * The name, unique in the storage domain.
+     */
+    name: string;
+    /**
+     * The limits: a QoS of the type storage, in the same data center. Without it, there are none. As an output, an id.
+     */
+    qos?: string;
+    /**
+     * The storage domain that it belongs to. As an output, an id.
+     */
+    storageDomain: string;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetDisksItemState {
+    /**
+     * What the disk holds: "data", or "iso" for one that VMs take as a CD.
+     */
+    contentType: string;
+    /**
+     * What the disk holds.
+     */
+    description?: string;
+    /**
+     * A disk profile of the disk's domain, which limits its I/O. The default is the domain's own. As an output, an id.
+     */
+    diskProfile?: string;
+    /**
+     * How the data is stored; cow is qcow2. The default is cow, or raw for a shareable or preallocated disk or an ISO. A change converts the disk, which needs engine 4.5, no snapshots and no running VM.
+     */
+    format?: string;
+    /**
+     * The id, as a Disk has it.
+     */
+    id: string;
+    /**
+     * Whether changed blocks are tracked, so that backups can be incremental. It needs the cow format.
+     */
+    incrementalBackup?: boolean;
+    /**
+     * Makes the disk a direct LUN. Removing or replacing such a disk leaves the LUN's data as it is.
+     */
+    lun?: outputs.DiskLunState;
+    /**
+     * The name, which the engine also calls the alias. It need not be unique.
+     */
+    name: string;
+    /**
+     * The quota that the disk counts against. The default is the data center's own. As an output, an id.
+     */
+    quota?: string;
+    /**
+     * Which SCSI commands a guest may pass through to a direct LUN.
+     */
+    sgio?: string;
+    /**
+     * Whether several VMs can have the disk at once. Snapshots, templates and backups leave such a disk out.
+     */
+    shareable?: boolean;
+    /**
+     * The size that a guest sees. It can only grow. With a source, the default is the image's size. As an output, in bytes.
+     */
+    size: number;
+    /**
+     * Whether space is taken only as data is written. The default is true, except for a raw disk on block storage, which is always preallocated. A change converts the disk, as for the format.
+     */
+    sparse?: boolean;
+    /**
+     * The data domain that holds the disk. A change moves it, also while a VM uses it. Not for a LUN. As an output, an id.
+     */
+    storageDomain?: string;
+    /**
+     * Whether the data is overwritten when the disk is removed. The default is the domain's setting.
+     */
+    wipeAfterDelete?: boolean;
+}
+
+/**
+ * The hosts.
+ */
+export interface GetEngineSummaryHostsState {
+    /**
+     * How many of them are running, active or logged in.
+     */
+    active: number;
+    /**
+     * How many there are.
+     */
+    total: number;
+}
+
+/**
+ * Counts of objects. Only administrators get them.
+ */
+export interface GetEngineSummaryState {
+    /**
+     * The hosts.
+     */
+    hosts: outputs.GetEngineSummaryHostsState;
+    /**
+     * The storage domains.
+     */
+    storageDomains: outputs.GetEngineSummaryStorageDomainsState;
+    /**
+     * The users.
+     */
+    users: outputs.GetEngineSummaryUsersState;
+    /**
+     * The VMs.
+     */
+    vms: outputs.GetEngineSummaryVmsState;
+}
+
+/**
+ * The storage domains.
+ */
+export interface GetEngineSummaryStorageDomainsState {
+    /**
+     * How many of them are running, active or logged in.
+     */
+    active: number;
+    /**
+     * How many there are.
+     */
+    total: number;
+}
+
+/**
+ * The users.
+ */
+export interface GetEngineSummaryUsersState {
+    /**
+     * How many of them are running, active or logged in.
+     */
+    active: number;
+    /**
+     * How many there are.
+     */
+    total: number;
+}
+
+/**
+ * The VMs.
+ */
+export interface GetEngineSummaryVmsState {
+    /**
+     * How many of them are running, active or logged in.
+     */
+    active: number;
+    /**
+     * How many there are.
+     */
+    total: number;
+}
+
+/**
+ * The events.
+ */
+export interface GetEventsItemState {
+    /**
+     * What the event concerns. As an output, an id.
+     */
+    cluster?: string;
+    /**
+     * The engine's number for this type of event.
+     */
+    code: number;
+    /**
+     * The request that caused it.
+     */
+    correlationId?: string;
+    /**
+     * What the event concerns. As an output, an id.
+     */
+    dataCenter?: string;
+    /**
+     * The message.
+     */
+    description: string;
+    /**
+     * What the event concerns. As an output, an id.
+     */
+    host?: string;
+    /**
+     * Its number; later events have higher ones.
+     */
+    index: number;
+    /**
+     * normal, warning, error or alert.
+     */
+    severity: string;
+    /**
+     * What the event concerns. As an output, an id.
+     */
+    storageDomain?: string;
+    /**
+     * What the event concerns. As an output, an id.
+     */
+    template?: string;
+    /**
+     * When it happened, in ISO 8601.
+     */
+    time: string;
+    /**
+     * Who caused it. As an output, an id.
+     */
+    user?: string;
+    /**
+     * What the event concerns. As an output, an id.
+     */
+    vm?: string;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetGlusterVolumesItemState {
+    /**
+     * The directories that hold the data. In a replicated volume, neighbours form a replica set.
+     */
+    bricks: outputs.GlusterVolumeBrickState[];
+    /**
+     * The cluster whose hosts serve it. As an output, an id.
+     */
+    cluster: string;
+    /**
+     * The id, as a GlusterVolume has it.
+     */
+    id: string;
+    /**
+     * The name, unique in the cluster.
+     */
+    name: string;
+    /**
+     * Gluster's own options, such as `auth.allow`.
+     */
+    options?: {[key: string]: string};
+    /**
+     * How many bricks hold each file of a replicated volume.
+     */
+    replicaCount?: number;
+    /**
+     * Whether the volume is started.
+     */
+    state: string;
+    /**
+     * How clients reach the bricks.
+     */
+    transports?: string[];
+    /**
+     * How files are spread over the bricks.
+     */
+    type: string;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetGroupsItemState {
+    /**
+     * The engine's name for the directory, such as `internal-authz`. It is not the login profile.
+     */
+    domain: string;
+    /**
+     * The id, as a Group has it.
+     */
+    id: string;
+    /**
+     * The name in the directory, without the engine's domain.
+     */
+    name: string;
+}
+
+/**
+ * The LUNs, by id.
+ */
+export interface GetHostLunsItemState {
+    /**
+     * The first iSCSI portal.
+     */
+    address?: string;
+    /**
+     * The id of the disk that it is.
+     */
+    disk?: string;
+    /**
+     * The id that a storage domain or a disk takes.
+     */
+    id: string;
+    /**
+     * The LUN's number on its target.
+     */
+    number?: number;
+    /**
+     * How many paths lead to it.
+     */
+    paths?: number;
+    /**
+     * That portal's port.
+     */
+    port?: number;
+    /**
+     * The product.
+     */
+    product?: string;
+    /**
+     * The serial number.
+     */
+    serial?: string;
+    /**
+     * The size in bytes.
+     */
+    size: number;
+    /**
+     * free, used or unusable.
+     */
+    status?: string;
+    /**
+     * The id of the domain on it.
+     */
+    storageDomain?: string;
+    /**
+     * The iSCSI target.
+     */
+    target?: string;
+    /**
+     * iscsi or fcp.
+     */
+    type: string;
+    /**
+     * The vendor.
+     */
+    vendor?: string;
+}
+
+/**
+ * The devices, by name.
+ */
+export interface GetHostNicsItemState {
+    /**
+     * What a VLAN device lies on.
+     */
+    baseInterface?: string;
+    /**
+     * A bond's options, as the host reports them.
+     */
+    bondOptions: {[key: string]: string};
+    /**
+     * How it gets its IPv4 address.
+     */
+    bootProtocol?: string;
+    /**
+     * The id.
+     */
+    id: string;
+    /**
+     * The IPv4 address.
+     */
+    ipv4Address?: string;
+    /**
+     * The IPv4 gateway.
+     */
+    ipv4Gateway?: string;
+    /**
+     * The IPv4 netmask.
+     */
+    ipv4Netmask?: string;
+    /**
+     * The IPv6 address.
+     */
+    ipv6Address?: string;
+    /**
+     * The MAC address.
+     */
+    mac?: string;
+    /**
+     * The names of a bond's NICs.
+     */
+    members: string[];
+    /**
+     * The MTU.
+     */
+    mtu?: number;
+    /**
+     * The name on the host, such as eth0.
+     */
+    name: string;
+    /**
+     * The network on it. As an output, an id.
+     */
+    network?: string;
+    /**
+     * The speed in bits a second.
+     */
+    speed?: number;
+    /**
+     * up or down.
+     */
+    status?: string;
+    /**
+     * physical, bond or vlan.
+     */
+    type: string;
+    /**
+     * A VLAN device's tag.
+     */
+    vlan?: number;
+}
+
+/**
+ * The nodes, by index.
+ */
+export interface GetHostNumaNodesItemState {
+    /**
+     * The numbers of its CPUs.
+     */
+    cpus: number[];
+    /**
+     * The distance to each node, by index.
+     */
+    distances: number[];
+    /**
+     * The id.
+     */
+    id: string;
+    /**
+     * The node's number on the host.
+     */
+    index: number;
+    /**
+     * Its memory, in bytes.
+     */
+    memory: number;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetHostsItemState {
+    /**
+     * The name or address by which the engine reaches the host.
+     */
+    address: string;
+    /**
+     * Bonds by name. Others are left alone.
+     */
+    bonds?: {[key: string]: outputs.HostBondState};
+    /**
+     * The host's cluster. A move goes through maintenance, so its VMs migrate away first. As an output, an id.
+     */
+    cluster: string;
+    /**
+     * A free-form note.
+     */
+    comment?: string;
+    /**
+     * The address that console clients connect to, where it is not the host's own.
+     */
+    consoleAddress?: string;
+    /**
+     * The model of its CPUs.
+     */
+    cpuModel: string;
+    /**
+     * The devices that control the host's power, each known by its address.
+     */
+    fenceAgents?: outputs.HostFenceAgentState[];
+    /**
+     * The id, as a Host has it.
+     */
+    id: string;
+    /**
+     * Its iSCSI initiator name.
+     */
+    iscsiInitiator: string;
+    /**
+     * Extra kernel parameters. The host takes them when it is installed or reinstalled.
+     */
+    kernelCommandLine?: string;
+    /**
+     * For each network label, the NIC or bond that carries its networks. Others are left alone.
+     */
+    labels?: {[key: string]: string};
+    /**
+     * The host's memory, in bytes. As an output, in bytes.
+     */
+    memory?: number;
+    /**
+     * The name, unique in the cluster.
+     */
+    name: string;
+    /**
+     * The networks on the host's NICs and bonds. Others are left alone, and the management network is never removed.
+     */
+    networks?: outputs.HostNetworkState[];
+    /**
+     * How the engine uses the fence agents.
+     */
+    powerManagement?: outputs.HostPowerManagementState;
+    /**
+     * How readily the host becomes the Storage Pool Manager; -1 for never.
+     */
+    spmPriority?: number;
+    /**
+     * The port of the host's SSH server.
+     */
+    sshPort?: number;
+    /**
+     * Whether the host is in service. Its VMs migrate away when it goes into maintenance.
+     */
+    state?: string;
+    /**
+     * The status when it was last read, such as `up` or `non_operational`.
+     */
+    status: string;
+}
+
+/**
+ * The targets, once for each portal that offers them.
+ */
+export interface GetIscsiTargetsItemState {
+    /**
+     * The portal that offers it.
+     */
+    address: string;
+    /**
+     * The portal's port.
+     */
+    port: number;
+    /**
+     * The target's IQN.
+     */
+    target: string;
+}
+
+/**
+ * The images, by name.
+ */
+export interface GetIsoFilesItemState {
+    /**
+     * The file's name on an ISO domain; the disk's id on a data domain.
+     */
+    id: string;
+    /**
+     * The name.
+     */
+    name: string;
+    /**
+     * Where it lies. As an output, an id.
+     */
+    storageDomain: string;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetMacPoolsItemState {
+    /**
+     * Whether several NICs may be given one address by hand.
+     */
+    allowDuplicates?: boolean;
+    /**
+     * What the pool is for.
+     */
+    description?: string;
+    /**
+     * The id, as a MacPool has it.
+     */
+    id: string;
+    /**
+     * Whether new clusters get this pool.
+     */
+    isDefault: boolean;
+    /**
+     * The name, unique in the engine.
+     */
+    name: string;
+    /**
+     * The addresses. No two ranges may overlap, in this pool or across pools.
+     */
+    ranges: outputs.MacPoolRangeState[];
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetNetworksItemState {
+    /**
+     * The clusters that have the network, and its roles there. Other clusters are left alone.
+     */
+    clusters?: outputs.NetworkClusterState[];
+    /**
+     * A free-form note.
+     */
+    comment?: string;
+    /**
+     * The data center that holds the network. As an output, an id.
+     */
+    dataCenter: string;
+    /**
+     * What the network is for.
+     */
+    description?: string;
+    /**
+     * Up to three name servers, for hosts whose default route is on this network.
+     */
+    dnsServers?: string[];
+    /**
+     * The id, as a Network has it.
+     */
+    id: string;
+    /**
+     * Puts the network on every host NIC with this label, in the clusters that it is assigned to.
+     */
+    label?: string;
+    /**
+     * The largest packet, in bytes.
+     */
+    mtu?: number;
+    /**
+     * The name, unique in the data center. It cannot begin with `bond`, or change while hosts carry it.
+     */
+    name: string;
+    /**
+     * Whether VMs on one host are kept from reaching each other.
+     */
+    portIsolation?: boolean;
+    /**
+     * A QoS of type `hostnetwork`, which shares out the hosts' NICs. As an output, an id.
+     */
+    qos?: string;
+    /**
+     * Whether the hosts' bridges run the spanning tree protocol.
+     */
+    stp?: boolean;
+    /**
+     * The VLAN tag. Without it, the network is untagged.
+     */
+    vlan?: number;
+    /**
+     * Whether VMs can join it. Otherwise it serves hosts alone, and has no vNIC profiles.
+     */
+    vmNetwork?: boolean;
+    /**
+     * The id of the network's own vNIC profile, for VMs' NICs. Empty if it has none.
+     */
+    vnicProfileId: string;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetPermissionsItemState {
+    /**
+     * The cluster that it is given on. As an output, an id.
+     */
+    cluster?: string;
+    /**
+     * The CPU profile that it is given on. As an output, an id.
+     */
+    cpuProfile?: string;
+    /**
+     * The data center that it is given on. As an output, an id.
+     */
+    dataCenter?: string;
+    /**
+     * The disk that it is given on. As an output, an id.
+     */
+    disk?: string;
+    /**
+     * The disk profile that it is given on. As an output, an id.
+     */
+    diskProfile?: string;
+    /**
+     * The group that gets it. As an output, an id.
+     */
+    group?: string;
+    /**
+     * The host that it is given on. As an output, an id.
+     */
+    host?: string;
+    /**
+     * The id, as a Permission has it.
+     */
+    id: string;
+    /**
+     * The MAC pool that it is given on. As an output, an id.
+     */
+    macPool?: string;
+    /**
+     * The network that it is given on. As an output, an id.
+     */
+    network?: string;
+    /**
+     * The quota that it is given on. As an output, an id.
+     */
+    quota?: string;
+    /**
+     * The role to give. As an output, an id.
+     */
+    role: string;
+    /**
+     * The storage domain that it is given on. As an output, an id.
+     */
+    storageDomain?: string;
+    /**
+     * The template that it is given on. As an output, an id.
+     */
+    template?: string;
+    /**
+     * The user who gets it. A user's name ends in the domain: `alice@example-authz`. As an output, an id.
+     */
+    user?: string;
+    /**
+     * The VM that it is given on. As an output, an id.
+     */
+    vm?: string;
+    /**
+     * The VM pool that it is given on. As an output, an id.
+     */
+    vmPool?: string;
+    /**
+     * The vNIC profile that it is given on. As an output, an id.
+     */
+    vnicProfile?: string;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetQosesItemState {
+    /**
+     * For hostnetwork: the outgoing rate that is guaranteed, in Mbit/s. The engine's API cannot unset it.
+     */
+    committedRate?: number;
+    /**
+     * For cpu: the percentage of a host's processing power that a VM may use.
+     */
+    cpuLimit?: number;
+    /**
+     * The data center that it belongs to. As an output, an id.
+     */
+    dataCenter: string;
+    /**
+     * What the limits are for.
+     */
+    description?: string;
+    /**
+     * The id, as a Qos has it.
+     */
+    id: string;
+    /**
+     * For network: the average incoming rate, in Mbit/s.
+     */
+    inboundAverage?: number;
+    /**
+     * For network: how much may come in at the peak rate, in MB.
+     */
+    inboundBurst?: number;
+    /**
+     * For network: the highest incoming rate, in Mbit/s.
+     */
+    inboundPeak?: number;
+    /**
+     * For hostnetwork: the network's weight against the others on its link.
+     */
+    linkShare?: number;
+    /**
+     * For storage: operations a second, reads and writes together.
+     */
+    maxIops?: number;
+    /**
+     * For storage: reads a second.
+     */
+    maxReadIops?: number;
+    /**
+     * For storage: MB read a second.
+     */
+    maxReadThroughput?: number;
+    /**
+     * For storage: MB a second, read and written together.
+     */
+    maxThroughput?: number;
+    /**
+     * For storage: writes a second.
+     */
+    maxWriteIops?: number;
+    /**
+     * For storage: MB written a second.
+     */
+    maxWriteThroughput?: number;
+    /**
+     * The name, unique among the data center's QoS of this type.
+     */
+    name: string;
+    /**
+     * For network: the average outgoing rate, in Mbit/s.
+     */
+    outboundAverage?: number;
+    /**
+     * For network: how much may go out at the peak rate, in MB.
+     */
+    outboundBurst?: number;
+    /**
+     * For network: the highest outgoing rate, in Mbit/s.
+     */
+    outboundPeak?: number;
+    /**
+     * For hostnetwork: the highest outgoing rate, in Mbit/s. The engine's API cannot unset it.
+     */
+    rateLimit?: number;
+    /**
+     * What it limits: disks, VMs' CPUs, VMs' NICs, or a network on its hosts.
+     */
+    type: string;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetQuotasItemState {
+    /**
+     * How far the CPU and memory limits may be exceeded before the engine refuses.
+     */
+    clusterGracePercent?: number;
+    /**
+     * The share of the CPU or memory limit at which the engine warns.
+     */
+    clusterThresholdPercent?: number;
+    /**
+     * The data center that it belongs to. As an output, an id.
+     */
+    dataCenter: string;
+    /**
+     * What the quota is for.
+     */
+    description?: string;
+    /**
+     * The id, as a Quota has it.
+     */
+    id: string;
+    /**
+     * How much memory its running VMs may have, in all clusters together. Unlimited at first. As an output, in bytes.
+     */
+    memory?: number;
+    /**
+     * The memory in use, in bytes.
+     */
+    memoryUsed: number;
+    /**
+     * The name, unique in the data center.
+     */
+    name: string;
+    /**
+     * How much its disks may take, on all storage domains together, in whole GiB. Unlimited at first. As an output, in bytes.
+     */
+    storage?: number;
+    /**
+     * How far the storage limit may be exceeded before the engine refuses.
+     */
+    storageGracePercent?: number;
+    /**
+     * The share of the storage limit at which the engine warns.
+     */
+    storageThresholdPercent?: number;
+    /**
+     * The storage in use, in bytes.
+     */
+    storageUsed: number;
+    /**
+     * How many virtual CPUs its running VMs may have, in all clusters together. Unlimited at first.
+     */
+    vcpus?: number;
+    /**
+     * The virtual CPUs in use.
+     */
+    vcpusUsed: number;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetRolesItemState {
+    /**
+     * Whether it is an administrator's role. Its holders see every object, and only it takes administrative permits.
+     */
+    administrative: boolean;
+    /**
+     * What the role is for.
+     */
+    description?: string;
+    /**
+     * The id, as a Role has it.
+     */
+    id: string;
+    /**
+     * False for the engine's built-in roles.
+     */
+    mutable: boolean;
+    /**
+     * The name, unique in the engine.
+     */
+    name: string;
+    /**
+     * All that the role allows. A user needs `login` in one of their roles. `getClusterLevels` lists the permits.
+     */
+    permits: string[];
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetSnapshotsItemState {
+    /**
+     * When it was taken, in ISO 8601.
+     */
+    date: string;
+    /**
+     * What the snapshot is known by. It has no other name.
+     */
+    description: string;
+    /**
+     * The ids of the disks that the snapshot holds.
+     */
+    diskIds: string[];
+    /**
+     * Whether memory was saved. It never is for a stopped VM.
+     */
+    hasMemory: boolean;
+    /**
+     * The id, as a Snapshot has it.
+     */
+    id: string;
+    /**
+     * The VM, running or stopped. As an output, an id.
+     */
+    vm: string;
+}
+
+/**
+ * The statistics.
+ */
+export interface GetStatisticsItemState {
+    /**
+     * What it measures.
+     */
+    description: string;
+    /**
+     * The value of a statistic that is text.
+     */
+    detail?: string;
+    /**
+     * gauge or counter.
+     */
+    kind: string;
+    /**
+     * Such as memory.used.
+     */
+    name: string;
+    /**
+     * Such as bytes or percent.
+     */
+    unit: string;
+    /**
+     * The number; the first, where the engine keeps a history.
+     */
+    value?: number;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetStorageDomainsItemState {
+    /**
+     * The free bytes when it was last read. As an output, in bytes.
+     */
+    available?: number;
+    /**
+     * Whether the data domain only stores VMs, which then cannot run from it.
+     */
+    backup?: boolean;
+    /**
+     * A free-form note.
+     */
+    comment?: string;
+    /**
+     * The engine refuses whatever needs space when less than this is free. In whole GiB. As an output, in bytes.
+     */
+    criticalSpace?: number;
+    /**
+     * The data center that it is attached to. Only an empty data domain can leave one. As an output, an id.
+     */
+    dataCenter?: string;
+    /**
+     * What the domain is for.
+     */
+    description?: string;
+    /**
+     * Whether a deleted disk's blocks are given back to the array. For iSCSI and Fibre Channel.
+     */
+    discardAfterDelete?: boolean;
+    /**
+     * Fibre Channel LUNs.
+     */
+    fibreChannel?: outputs.StorageDomainFibreChannelState;
+    /**
+     * A Gluster volume.
+     */
+    gluster?: outputs.StorageDomainGlusterState;
+    /**
+     * The id, as a StorageDomain has it.
+     */
+    id: string;
+    /**
+     * LUNs of an iSCSI target.
+     */
+    iscsi?: outputs.StorageDomainIscsiState;
+    /**
+     * A directory on the host of a local data center.
+     */
+    local?: outputs.StorageDomainLocalState;
+    /**
+     * The engine warns when less than this share is free.
+     */
+    lowSpaceWarningPercent?: number;
+    /**
+     * Whether it was its data center's master domain when it was last read.
+     */
+    master: boolean;
+    /**
+     * The name, unique in the engine. Only an active domain can be renamed.
+     */
+    name: string;
+    /**
+     * An NFS export.
+     */
+    nfs?: outputs.StorageDomainNfsState;
+    /**
+     * Any other shared file system.
+     */
+    posix?: outputs.StorageDomainPosixState;
+    /**
+     * More data centers to attach an ISO domain to. Others are left alone. As an output, an id.
+     */
+    sharedWith?: string[];
+    /**
+     * Whether the attached domain is in service. No running VM may use one that goes into maintenance.
+     */
+    state?: string;
+    /**
+     * The status when it was last read, such as `active`, `inactive` or `unattached`.
+     */
+    status: string;
+    /**
+     * What it holds: disks, ISO files or exported VMs. The last two need file storage.
+     */
+    type?: string;
+    /**
+     * The used bytes when it was last read. As an output, in bytes.
+     */
+    used?: number;
+    /**
+     * Whether new disks are, by default, overwritten when they are deleted.
+     */
+    wipeAfterDelete?: boolean;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetTagsItemState {
+    /**
+     * What the tag is for.
+     */
+    description?: string;
+    /**
+     * The id, as a Tag has it.
+     */
+    id: string;
+    /**
+     * The name, unique in the engine.
+     */
+    name: string;
+    /**
+     * The tag above this one. Without it, the tag is at the top. As an output, an id.
+     */
+    parent?: string;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetTemplatesItemState {
+    /**
+     * The id of the template's first version, which may be this one.
+     */
+    baseTemplateId: string;
+    /**
+     * The cluster whose data center gets the template. It is required with a disk; the default is the VM's. As an output, an id.
+     */
+    cluster: string;
+    /**
+     * A note for administrators.
+     */
+    comment?: string;
+    /**
+     * Whether the engine refuses to remove the template. New VMs inherit it.
+     */
+    deleteProtected?: boolean;
+    /**
+     * What the template holds.
+     */
+    description?: string;
+    /**
+     * The names of the template's disks, which a VM's disks inherit.
+     */
+    diskNames: string[];
+    /**
+     * The id, as a Template has it.
+     */
+    id: string;
+    /**
+     * The name, unique in the data center. A version has its base's name, and cannot be given one.
+     */
+    name: string;
+    /**
+     * A name for this version.
+     */
+    versionName?: string;
+    /**
+     * The version's number, counted from 1.
+     */
+    versionNumber: number;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetUsersItemState {
+    /**
+     * The department, from the directory.
+     */
+    department: string;
+    /**
+     * The engine's name for the directory, such as `internal-authz`. It is not the login profile.
+     */
+    domain: string;
+    /**
+     * The e-mail address, from the directory.
+     */
+    email: string;
+    /**
+     * The first name, from the directory.
+     */
+    firstName: string;
+    /**
+     * The id, as a User has it.
+     */
+    id: string;
+    /**
+     * The last name, from the directory.
+     */
+    lastName: string;
+    /**
+     * The name in the directory, without the engine's domain.
+     */
+    name: string;
+    /**
+     * The name with its domain, by which others refer to it.
+     */
+    userName: string;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetVmPoolsItemState {
+    /**
+     * Whether the disks are spread over all domains that hold the template's.
+     */
+    autoStorageSelect?: boolean;
+    /**
+     * The cluster of the VMs. As an output, an id.
+     */
+    cluster: string;
+    /**
+     * A note for administrators.
+     */
+    comment?: string;
+    /**
+     * What the pool is for.
+     */
+    description?: string;
+    /**
+     * The id, as a VmPool has it.
+     */
+    id: string;
+    /**
+     * How many of the VMs one user may have at once.
+     */
+    maxUserVms?: number;
+    /**
+     * The name. Its VMs are NAME-1, NAME-2 and so on, or have their number in place of a run of ?.
+     */
+    name: string;
+    /**
+     * How many free VMs the engine keeps running, ready to be taken.
+     */
+    prestartedVms?: number;
+    /**
+     * How many VMs the pool has. It can only grow. The default is 1.
+     */
+    size: number;
+    /**
+     * Whether a VM keeps its data from one user to the next.
+     */
+    stateful?: boolean;
+    /**
+     * The template that the VMs are thin copies of. As an output, an id.
+     */
+    template: string;
+    /**
+     * Whether a VM goes back to the pool when it stops, or only when an administrator returns it.
+     */
+    type?: string;
+    /**
+     * Whether the VMs move to each new version of the template as they stop.
+     */
+    useLatestTemplateVersion?: boolean;
+    /**
+     * The ids of the pool's VMs, in the order of their names.
+     */
+    vms: string[];
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetVmsItemState {
+    /**
+     * Lets the host take back memory that the guest does not use, down to the guaranteed amount.
+     */
+    ballooning?: boolean;
+    /**
+     * Shows the firmware's boot menu.
+     */
+    bootMenu?: boolean;
+    /**
+     * The devices to boot from, in order.
+     */
+    bootOrder?: string[];
+    /**
+     * The medium in the CD-ROM drive: an ISO disk's name or id, or the name of a file on the ISO domain. A running VM gets it at once.
+     */
+    cdrom?: string;
+    /**
+     * Set-up for a Linux guest. An edit is stored at once, and the guest gets it when the provider next starts it.
+     */
+    cloudInit?: outputs.VmCloudInitState;
+    /**
+     * The cluster to run in. A VM moves to another cluster of its data center while it is stopped. As an output, an id.
+     */
+    cluster: string;
+    /**
+     * Free text.
+     */
+    comment?: string;
+    /**
+     * A compatibility level in place of the cluster's.
+     */
+    compatibilityVersion?: string;
+    /**
+     * The virtual CPUs. What is left out comes from the template.
+     */
+    cpu?: outputs.VmCpuState;
+    /**
+     * Properties for the host's hooks, such as `hugepages`. The engine must know each name.
+     */
+    customProperties?: {[key: string]: string};
+    /**
+     * Makes the engine refuse to remove the VM. A destroy or a replacement then fails, and the VM runs on.
+     */
+    deleteProtected?: boolean;
+    /**
+     * What the VM is for. For typographic marks and emoji, use `comment`.
+     */
+    description?: string;
+    /**
+     * The VM's own disks by name; they are destroyed with it. An entry with the name of a template's disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.
+     */
+    disks?: {[key: string]: outputs.VmDiskState};
+    /**
+     * The graphical console.
+     */
+    display?: outputs.VmDisplayState;
+    /**
+     * A machine type in place of the cluster's, such as `pc-q35-rhel8.6.0`.
+     */
+    emulatedMachine?: string;
+    /**
+     * The chipset and firmware; `ovmf` is UEFI. The default is the template's or the cluster's.
+     */
+    firmware?: string;
+    /**
+     * The guest's name, as its agent reports it.
+     */
+    fqdn: string;
+    /**
+     * The physical memory that ballooning never takes. Left out, it is lowered when it would exceed `memory`. As an output, in bytes.
+     */
+    guaranteedMemory?: number;
+    /**
+     * Restarting after a failure.
+     */
+    highAvailability?: outputs.VmHighAvailabilityState;
+    /**
+     * The id of the host that runs the VM; empty while it is stopped.
+     */
+    hostId: string;
+    /**
+     * The id, as a Vm has it.
+     */
+    id: string;
+    /**
+     * Set-up for a CoreOS guest, which reads it on its first boot only.
+     */
+    ignition?: outputs.VmIgnitionState;
+    /**
+     * The instance type that sets memory, CPU topology, IO threads, high availability and migration. Those inputs cannot be given beside it. As an output, an id.
+     */
+    instanceType?: string;
+    /**
+     * The threads that serve the disks; 0 for none.
+     */
+    ioThreads?: number;
+    /**
+     * The addresses that the agent reports, without link-local ones: those of the VM's NICs first, IPv4 first.
+     */
+    ipAddresses: string[];
+    /**
+     * The limit for adding memory while running. Left out, it becomes four times `memory` when passed. As an output, in bytes.
+     */
+    maxMemory?: number;
+    /**
+     * The memory that the guest sees. The default is the template's. A running VM takes it at once in steps of 128 MiB up to its maximum, and otherwise at its next boot. As an output, in bytes.
+     */
+    memory?: number;
+    /**
+     * Live migration.
+     */
+    migration?: outputs.VmMigrationState;
+    /**
+     * Gives each NIC as many queues as suit the number of CPUs.
+     */
+    multiQueues?: boolean;
+    /**
+     * The name, unique in the data center.
+     */
+    name: string;
+    /**
+     * Network cards by name. A template's NIC of that name is changed; other NICs are left alone.
+     */
+    nics?: {[key: string]: outputs.VmNicState};
+    /**
+     * The virtual NUMA nodes, in order. They change only while the VM is stopped.
+     */
+    numaNodes?: outputs.VmNumaNodeState[];
+    /**
+     * The operating system.
+     */
+    os?: outputs.VmOsState;
+    /**
+     * The inputs that the running VM takes only at its next boot, such as `cpu.cores`.
+     */
+    pendingChanges: string[];
+    /**
+     * The hosts to run on. Only an administrator can set it.
+     */
+    placement?: outputs.VmPlacementState;
+    /**
+     * The quota that the VM's CPUs and memory count against. As an output, an id.
+     */
+    quota?: string;
+    /**
+     * What a VM that paused on a storage error does when the storage is back. With a lease it is `kill`.
+     */
+    resumeBehaviour?: string;
+    /**
+     * The host's source for the guest's random number generator.
+     */
+    rng?: string;
+    /**
+     * Adds a serial console, reached through the engine's SSH proxy.
+     */
+    serialConsole?: boolean;
+    /**
+     * The serial number that the guest sees. Without it, the cluster's policy decides.
+     */
+    serialNumber?: string;
+    /**
+     * Adds a sound card.
+     */
+    soundCard?: boolean;
+    /**
+     * The power state to keep. Without it, power is left alone, and a new VM stays stopped.
+     */
+    state?: string;
+    /**
+     * Throws away all that was written to the disks each time the VM stops.
+     */
+    stateless?: boolean;
+    /**
+     * The engine's status, such as `up`, `down` or `paused`.
+     */
+    status: string;
+    /**
+     * Set-up for a sealed Windows guest, which reads it on its first boot only.
+     */
+    sysprep?: outputs.VmSysprepState;
+    /**
+     * Tags to assign. Tags that others assign are left alone. As an output, an id.
+     */
+    tags?: string[];
+    /**
+     * The id of the template version that the VM was made from.
+     */
+    templateId: string;
+    /**
+     * The hardware clock's zone: `Europe/Paris`, or for Windows a name such as `Romance Standard Time`.
+     */
+    timeZone?: string;
+    /**
+     * Adds a TPM, which needs UEFI firmware. Turning it off destroys the keys that it holds.
+     */
+    tpm?: boolean;
+    /**
+     * What the VM is tuned for. `high_performance` alone neither pins it nor makes it headless.
+     */
+    type?: string;
+    /**
+     * Lets SPICE clients redirect USB devices.
+     */
+    usb?: boolean;
+    /**
+     * Adds the controller for disks with the interface `virtio_scsi`.
+     */
+    virtioScsi?: boolean;
+    /**
+     * A watchdog card.
+     */
+    watchdog?: outputs.VmWatchdogState;
+}
+
+/**
+ * The objects that were found.
+ */
+export interface GetVnicProfilesItemState {
+    /**
+     * Device properties for hooks on the hosts. The engine's configuration must define each name.
+     */
+    customProperties?: {[key: string]: string};
+    /**
+     * What the profile is for.
+     */
+    description?: string;
+    /**
+     * The profile that stands in for a migratable pass-through NIC while its VM migrates. As an output, an id.
+     */
+    failover?: string;
+    /**
+     * The id, as a VnicProfile has it.
+     */
+    id: string;
+    /**
+     * Whether VMs with such a pass-through NIC can migrate.
+     */
+    migratable?: boolean;
+    /**
+     * The name, unique in the network.
+     */
+    name: string;
+    /**
+     * The VM network that NICs with this profile join. As an output, an id.
+     */
+    network: string;
+    /**
+     * The libvirt filter on the NICs; `vdsm-no-mac-spoofing` by default. As an output, an id.
+     */
+    networkFilter?: string;
+    /**
+     * Whether the NICs are SR-IOV virtual functions, which take no filter, mirroring or QoS. Fixed while VMs use the profile.
+     */
+    passThrough?: boolean;
+    /**
+     * Whether the NICs see all of the network's traffic on their host. Fixed while VMs use the profile.
+     */
+    portMirroring?: boolean;
+    /**
+     * A QoS of type `network`, which limits each NIC. As an output, an id.
+     */
+    qos?: string;
+    /**
+     * Whether the NICs have no filter at all, as nested VMs and shared addresses need.
+     */
+    unfiltered?: boolean;
+}
+
+/**
  * The directories that hold the data. In a replicated volume, neighbours form a replica set.
  */
 export interface GlusterVolumeBrickState {
