@@ -6,6 +6,9 @@ const TOP_LEVEL = `capabilities clusters datacenters disks domains events groups
 const BELOW: Record<string, string> = {
   clusters: "networks permissions affinitygroups:4 cpuprofiles:5",
   affinitygroups: "vms",
+  cpuprofiles: "permissions",
+  diskprofiles: "permissions",
+  quotas: "quotaclusterlimits:6 quotastoragelimits:6 permissions:6",
   datacenters: "permissions quotas storagedomains clusters:3 networks:4 qoss:5",
   disks: "statistics activate deactivate permissions:2 move:2 copy:3",
   domains: "groups users",

@@ -146,6 +146,8 @@ export const SHAPES: Record<string, string> = {
     outbound_burst outbound_average_linkshare:6 outbound_average_upperlimit:6 outbound_average_realtime:6`,
   mac_pool: `${RESOURCE} allow_duplicates default_pool ranges/range>range*`,
   range: "from to",
+  cluster_quota_limit: `${RESOURCE} quota>reference cluster>cluster vcpu_limit vcpu_usage memory_limit memory_usage`,
+  storage_quota_limit: `${RESOURCE} quota>reference storage_domain>storage_domain limit usage`,
   cpu_profile: `${RESOURCE} qos>reference cluster>cluster`,
   disk_profile: `${RESOURCE} qos>reference storage_domain>storage_domain`,
   operating_system: RESOURCE,
@@ -168,6 +170,10 @@ export const SHAPES: Record<string, string> = {
 /** The v4 names of the documents and lists that v3 names otherwise. */
 export const V4_NAMES: Record<string, string> = {
   vmpool: "vm_pool",
+  cluster_quota_limit: "quota_cluster_limit",
+  cluster_quota_limits: "quota_cluster_limits",
+  storage_quota_limit: "quota_storage_limit",
+  storage_quota_limits: "quota_storage_limits",
   vmpools: "vm_pools",
   label: "network_label",
   labels: "network_labels",

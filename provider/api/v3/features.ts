@@ -16,6 +16,8 @@ export const FIRST_VERSION_OF_TYPES: { [Type in StructName]?: string } = {
   MacPool: "3.6",
   Quota: "3.6",
   AffinityLabel: "4.0",
+  // API v3 has volumes, but their bricks and actions are not translated.
+  GlusterVolume: "4.0",
   NetworkFilter: "4.0",
   ImageTransfer: "4.0.4",
 };

@@ -66,6 +66,8 @@ export const MOVES: { [Type in StructName]?: Move[] } = {
 /** The elements that v3 names otherwise, as roots or as items of a list. */
 export const ELEMENTS: Record<string, string> = {
   vm_pool: "vmpool",
+  quota_cluster_limit: "cluster_quota_limit",
+  quota_storage_limit: "storage_quota_limit",
   network_label: "label",
   host_storage: "storage",
   required_rng_source: "source",
