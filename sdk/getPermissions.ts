@@ -39,7 +39,7 @@ export interface GetPermissionsArgs {
      */
     cluster?: string;
     /**
-     * Only those given on this CPU profile, without the ones that it inherits. Accepts the CPU profile's name or id.
+     * Only those given on this CPU profile, without the ones that it inherits. Accepts the CPU profile's name or id. Needs engine 3.5.
      */
     cpuProfile?: string;
     /**
@@ -47,11 +47,11 @@ export interface GetPermissionsArgs {
      */
     dataCenter?: string;
     /**
-     * Only those given on this disk, without the ones that it inherits. Accepts the disk's name or id.
+     * Only those given on this disk, without the ones that it inherits. Accepts the disk's name or id. Needs engine 3.2.
      */
     disk?: string;
     /**
-     * Only those given on this disk profile, without the ones that it inherits. Accepts the disk profile's name or id.
+     * Only those given on this disk profile, without the ones that it inherits. Accepts the disk profile's name or id. Needs engine 3.5.
      */
     diskProfile?: string;
     /**
@@ -63,15 +63,15 @@ export interface GetPermissionsArgs {
      */
     host?: string;
     /**
-     * Only those given on this MAC pool, without the ones that it inherits. Accepts the MAC pool's name or id.
+     * Only those given on this MAC pool, without the ones that it inherits. Accepts the MAC pool's name or id. Needs engine 4.4.
      */
     macPool?: string;
     /**
-     * Only those given on this network, without the ones that it inherits. Accepts the network's name or id.
+     * Only those given on this network, without the ones that it inherits. Accepts the network's name or id. Needs engine 3.2.
      */
     network?: string;
     /**
-     * Only those given on this quota, without the ones that it inherits. Accepts the quota's name or id.
+     * Only those given on this quota, without the ones that it inherits. Accepts the quota's name or id. Needs engine 3.6.
      */
     quota?: string;
     /**
@@ -99,7 +99,7 @@ export interface GetPermissionsArgs {
      */
     vmPool?: string;
     /**
-     * Only those given on this vNIC profile, without the ones that it inherits. Accepts the vNIC profile's name or id.
+     * Only those given on this vNIC profile, without the ones that it inherits. Accepts the vNIC profile's name or id. Needs engine 3.3.
      */
     vnicProfile?: string;
 }
@@ -147,7 +147,7 @@ export interface GetPermissionsOutputArgs {
      */
     cluster?: pulumi.Input<string | undefined>;
     /**
-     * Only those given on this CPU profile, without the ones that it inherits. Accepts the CPU profile's name or id.
+     * Only those given on this CPU profile, without the ones that it inherits. Accepts the CPU profile's name or id. Needs engine 3.5.
      */
     cpuProfile?: pulumi.Input<string | undefined>;
     /**
@@ -155,11 +155,11 @@ export interface GetPermissionsOutputArgs {
      */
     dataCenter?: pulumi.Input<string | undefined>;
     /**
-     * Only those given on this disk, without the ones that it inherits. Accepts the disk's name or id.
+     * Only those given on this disk, without the ones that it inherits. Accepts the disk's name or id. Needs engine 3.2.
      */
     disk?: pulumi.Input<string | undefined>;
     /**
-     * Only those given on this disk profile, without the ones that it inherits. Accepts the disk profile's name or id.
+     * Only those given on this disk profile, without the ones that it inherits. Accepts the disk profile's name or id. Needs engine 3.5.
      */
     diskProfile?: pulumi.Input<string | undefined>;
     /**
@@ -171,15 +171,15 @@ export interface GetPermissionsOutputArgs {
      */
     host?: pulumi.Input<string | undefined>;
     /**
-     * Only those given on this MAC pool, without the ones that it inherits. Accepts the MAC pool's name or id.
+     * Only those given on this MAC pool, without the ones that it inherits. Accepts the MAC pool's name or id. Needs engine 4.4.
      */
     macPool?: pulumi.Input<string | undefined>;
     /**
-     * Only those given on this network, without the ones that it inherits. Accepts the network's name or id.
+     * Only those given on this network, without the ones that it inherits. Accepts the network's name or id. Needs engine 3.2.
      */
     network?: pulumi.Input<string | undefined>;
     /**
-     * Only those given on this quota, without the ones that it inherits. Accepts the quota's name or id.
+     * Only those given on this quota, without the ones that it inherits. Accepts the quota's name or id. Needs engine 3.6.
      */
     quota?: pulumi.Input<string | undefined>;
     /**
@@ -207,7 +207,7 @@ export interface GetPermissionsOutputArgs {
      */
     vmPool?: pulumi.Input<string | undefined>;
     /**
-     * Only those given on this vNIC profile, without the ones that it inherits. Accepts the vNIC profile's name or id.
+     * Only those given on this vNIC profile, without the ones that it inherits. Accepts the vNIC profile's name or id. Needs engine 3.3.
      */
     vnicProfile?: pulumi.Input<string | undefined>;
 }

@@ -117,7 +117,7 @@ export class GlusterVolume extends pulumi.CustomResource {
  */
 export interface GlusterVolumeArgs {
     /**
-     * The directories that hold the data. In a replicated volume, neighbours form a replica set. It cannot be changed.
+     * The directories that hold the data. In a replicated volume, neighbours form a replica set. It cannot be changed. Needs engine 4.0.
      */
     bricks: pulumi.Input<pulumi.Input<inputs.GlusterVolumeBrickArgs>[]>;
     /**
@@ -125,7 +125,7 @@ export interface GlusterVolumeArgs {
      */
     cluster: pulumi.Input<string>;
     /**
-     * The name, unique in the cluster. Accepts a name of 1 to 128 ASCII letters, digits, _ and -. Generated if left out. It cannot be changed.
+     * The name, unique in the cluster. Accepts a name of 1 to 128 ASCII letters, digits, _ and -. Generated if left out. It cannot be changed. Needs engine 4.0.
      */
     name?: pulumi.Input<string | undefined>;
     /**
@@ -141,11 +141,11 @@ export interface GlusterVolumeArgs {
      */
     state?: pulumi.Input<string | undefined>;
     /**
-     * How clients reach the bricks. Each is one of tcp, rdma. Default: `["tcp"]`. It cannot be changed.
+     * How clients reach the bricks. Each is one of tcp, rdma. Default: `["tcp"]`. It cannot be changed. Needs engine 4.0.
      */
     transports?: pulumi.Input<pulumi.Input<string>[] | undefined>;
     /**
-     * How files are spread over the bricks. Accepts one of distribute, replicate, distributed_replicate. It cannot be changed.
+     * How files are spread over the bricks. Accepts one of distribute, replicate, distributed_replicate. It cannot be changed. Needs engine 4.0.
      */
     type: pulumi.Input<string>;
 }

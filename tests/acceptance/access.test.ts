@@ -47,6 +47,10 @@ test("a grant on an object is apart from the same grant above it", async () => {
     expect(Object.keys(imported.inputs).sort()).toEqual([...Object.keys(target), "role", "user"].sort());
     expect((await stack.invoke("getPermissions", { role: "UserRole", ...target })).ids).toEqual([ids[index]]);
   }
+  const everyones = (await stack.invoke("getPermissions", { group: "Everyone" })).items.flatMap(Object.keys);
+  expect(everyones).toEqual(
+    expect.arrayContaining(["template", "vnicProfile", "cpuProfile", "diskProfile", "macPool"]),
+  );
   while (grants.length > 0) {
     await grants.pop()!.destroy();
     expect((await grantsOf(user)).sort()).toEqual(ids.slice(0, grants.length).sort());

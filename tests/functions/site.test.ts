@@ -33,7 +33,7 @@ test("the engine's version, summary, levels and CPU types", async () => {
   await expect(items("getCpuTypes", { version: "3.0" })).rejects.toThrow(/only 4.2, /);
 });
 
-test.each(["3.6", "4.1"])("look-ups on an engine %s", async (engineVersion) => {
+test.each(["3.6", "4.2"])("look-ups on an engine %s", async (engineVersion) => {
   const older = await startTestSimulator({ engineVersion });
   try {
     const driver = new Driver(older.env);

@@ -16,6 +16,7 @@ import {
   ownPermissions,
   permissionsPath,
   TARGET_NAMES,
+  TARGET_SINCE,
   targetIn,
   targetOf,
   type TargetName,
@@ -31,7 +32,7 @@ export function targetProperties(
 ): Record<TargetName, z.ZodOptional<z.ZodType<string>>> {
   const entries = TARGET_NAMES.map((name) => {
     const kind: Kind = kinds[name];
-    return [name, optional(reference(kind), { description: describe(kind.noun), change })];
+    return [name, optional(reference(kind), { description: describe(kind.noun), change, since: TARGET_SINCE[name] })];
   });
   return Object.fromEntries(entries);
 }

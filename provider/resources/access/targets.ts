@@ -1,6 +1,6 @@
 /** What a permission can be given on, and which permissions are an object's own. */
 import type { Permission } from "../../../model";
-import { engineIdOf, kinds, LookupError, pathOf, type Context, type Kind } from "../../lifecycle";
+import { engineIdOf, kinds, LookupError, pathOf, type Context, type Kind, type Located } from "../../lifecycle";
 
 /** The kinds that a `<permission>` names, with the member that does. */
 const NAMED = {
@@ -20,6 +20,17 @@ const UNNAMED = ["network", "quota", "vnicProfile", "cpuProfile", "diskProfile",
 export type TargetName = keyof typeof NAMED | (typeof UNNAMED)[number];
 
 export const TARGET_NAMES = [...Object.keys(NAMED), ...UNNAMED] as TargetName[];
+
+/** The first engine version whose API has permissions on such an object. */
+export const TARGET_SINCE: Partial<Record<TargetName, string>> = {
+  disk: "3.2",
+  network: "3.2",
+  vnicProfile: "3.3",
+  cpuProfile: "3.5",
+  diskProfile: "3.5",
+  quota: "3.6",
+  macPool: "4.4",
+};
 
 /** Undefined stands for the whole system. */
 export type Target = { name: TargetName; id: string } | undefined;
@@ -71,21 +82,33 @@ export async function ownPermissions(
     .filter((permission) => namedTarget(permission)?.id === (isNamed ? target.id : undefined));
 }
 
+/** The objects of all permissions that name none, by permission id. It costs a request for each such object. */
+function unnamedTargets(context: Context): Promise<Map<string | undefined, Target>> {
+  return context.memo.once("Permission", "targets", async () => {
+    const targets = new Map<string | undefined, Target>();
+    // Networks come before the vNIC profiles that inherit from them.
+    for (const name of UNNAMED) {
+      const kind: Kind = kinds[name];
+      const record = async ({ id: objectId }: Located): Promise<void> => {
+        for (const { id } of await permissionsOver(context, { name, id: objectId }))
+          if (!targets.has(id)) targets.set(id, { name, id: engineIdOf(objectId) });
+      };
+      await Promise.all((await context.directory.all(kind)).map(record));
+    }
+    return targets;
+  });
+}
+
 /** The object of a permission that was read by its own id. */
 export async function targetOf(context: Context, permission: Permission): Promise<Target> {
   const named = namedTarget(permission);
   if (named) return named;
-  const isOn = async (target: Target): Promise<boolean> =>
-    (await permissionsOver(context, target)).some(({ id }) => id === permission.id);
-  if (await isOn(undefined)) return undefined;
-  // Networks come before the vNIC profiles that inherit from them.
-  for (const name of UNNAMED) {
-    const kind: Kind = kinds[name];
-    const objects = await context.directory.all(kind);
-    const hits = await Promise.all(objects.map(({ id }) => isOn({ name, id })));
-    const object = objects[hits.indexOf(true)];
-    if (object) return { name, id: engineIdOf(object.id) };
-  }
+  if ((await permissionsOver(context, undefined)).some(({ id }) => id === permission.id)) return undefined;
+  const known = (await unnamedTargets(context)).get(permission.id);
+  if (known) return known;
+  context.memo.forget("Permission");
+  const target = (await unnamedTargets(context)).get(permission.id);
+  if (target) return target;
   throw new LookupError(`The permission ${permission.id} is on a kind of object that the engine's API does not name.`);
 }
 

@@ -138,11 +138,11 @@ export const cases = [
           on("template", "templates"),
           on("disk", "disks"),
           on("network", "networks"),
+          on("vnicProfile", "vnicprofiles"),
           on("cpuProfile", "cpuprofiles"),
           on("diskProfile", "diskprofiles"),
-          on("macPool", "macpools"),
           ["quota", "Default/Default", `/datacenters/${ids.dataCenter}/quotas/${ids.quota}`],
-          on("vnicProfile", "vnicprofiles"),
+          on("macPool", "macpools"),
         ),
       ];
     },
