@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { ENUMS, type InheritableBoolean } from "../../../model";
 import { choice, flag, integer, kinds, propertiesOf, PropertyError, reference } from "../../lifecycle";
-import type { Block } from "./block";
+import type { Block, Edit } from "./block";
 
 const { optional } = propertiesOf("Vm");
 const inPolicy = propertiesOf("VmPlacementPolicy");
@@ -90,17 +90,21 @@ export const availabilityProperties = {
   ),
 };
 
+/** The engine hides the placement from a user who is no administrator, and silently drops one that is sent. */
+function refuseHiddenPlacement({ entity, changes }: Pick<Edit, "entity" | "changes">): void {
+  if (!entity.placement_policy && changes.has("placement"))
+    throw new PropertyError("placement", "Only a user with an administrator role can place a VM.");
+}
+
 export const availability: Block = {
   validate({ known: { highAvailability: ha, resumeBehaviour = "kill" }, problem }) {
     if (ha?.enabled && ha.leaseStorageDomain && resumeBehaviour !== "kill")
       problem("resumeBehaviour", 'With a lease the engine always makes it "kill".');
   },
 
-  plan({ current, changes }) {
-    // The engine hides the placement from such a user, and silently drops one that is sent.
-    if (current && !current.entity.placement_policy && changes.has("placement"))
-      throw new PropertyError("placement", "Only a user with an administrator role can place a VM.");
-  },
+  plan: ({ current, changes }) => current && refuseHiddenPlacement({ ...current, changes }),
+
+  prepare: refuseHiddenPlacement,
 
   needsStop({ entity, actual, wanted, changes }) {
     const { affinity, hosts = [] } = { ...actual.placement, ...wanted.placement };

@@ -40,7 +40,7 @@ export interface Block {
   /** What must be sent together with `body`. */
   complete?(body: Vm, request: Request): Promise<Vm> | Vm;
   /** Work that must be done before the VM's own settings are saved. */
-  prepare?(step: VmUpdate): Promise<void>;
+  prepare?(step: VmUpdate): Promise<void> | void;
   /** Work on what has a collection of its own. */
   apply?(step: VmUpdate): Promise<void>;
 }

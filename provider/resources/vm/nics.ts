@@ -13,6 +13,7 @@ import {
   toEngine,
 } from "../../lifecycle";
 import { isOn, type Block, type Edit, type VmUpdate } from "./block";
+import { isToPlug, noteToPlug } from "./notes";
 import { onceSiteAllows } from "./site";
 
 const { optional, output } = propertiesOf("Nic");
@@ -70,7 +71,10 @@ async function add({ engine, path, label }: VmUpdate, body: Nic): Promise<void> 
   });
 }
 
-async function change(step: VmUpdate, old: Nic, { plugged = old.plugged, ...body }: Nic): Promise<void> {
+async function change(step: VmUpdate, old: Nic, { plugged: asked, ...body }: Nic): Promise<void> {
+  const device = ["nics", old.name ?? ""];
+  const plugged = asked ?? (old.plugged === true || isToPlug(step, device));
+  noteToPlug(step, device, plugged);
   const isOut = needsUnplugging(step, old.name ?? "") || !plugged || !old.plugged;
   if (isOut && old.plugged) await plug(step, old, false);
   try {
@@ -78,6 +82,7 @@ async function change(step: VmUpdate, old: Nic, { plugged = old.plugged, ...body
   } finally {
     // After a refused change too, so that the guest is not left without its network.
     if (isOut && plugged) await plug(step, old, true);
+    noteToPlug(step, device, false);
   }
 }
 
@@ -111,7 +116,7 @@ export const nics: Block = {
   async apply(step) {
     // The pool gives out addresses in turn, and a guest tends to number its cards in that order.
     const names = Object.keys(step.wanted.nics ?? {}).sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
-    for (const name of names.filter((it) => step.changes.has(["nics", it]))) {
+    for (const name of names.filter((it) => step.changes.has(["nics", it]) || isToPlug(step, ["nics", it]))) {
       const old = nicNamed(step, name);
       const body = toEngine<Nic>(nic, step.wanted.nics?.[name] ?? {});
       await onceSiteAllows(step, () => (old ? change(step, old, body) : add(step, { ...body, name })));

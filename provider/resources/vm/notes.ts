@@ -1,7 +1,7 @@
 /** What the provider remembers about a VM because the engine does not show it. */
 import { z } from "zod";
 import type { Vm } from "../../../model";
-import type { Context, Values } from "../../lifecycle";
+import { formatPath, type Context, type Path, type Values } from "../../lifecycle";
 import { isOn, type Edit } from "./block";
 
 const schema = z.object({
@@ -21,6 +21,8 @@ const schema = z.object({
   passwordInDoubt: z.literal(true).optional(),
   /** The provider stopped the VM for a change, and has still to start it. */
   restart: z.literal(true).optional(),
+  /** Disks and NICs that the provider has still to plug in, which no input says where it is the default. */
+  toPlug: z.array(z.string()).optional(),
   /** Changes that wait for the next boot and that no read shows as waiting. They hold until the VM stops again. */
   deferred: z.object({ lastStop: z.number(), values: z.custom<Values>(), stored: z.array(z.string()) }).optional(),
 });
@@ -37,6 +39,16 @@ export function note({ notes }: Pick<Context, "notes">, changed: Notes): void {
     if (value === undefined) delete notes[name];
     else notes[name] = value;
   }
+}
+
+export function isToPlug(context: Pick<Context, "notes">, device: Path): boolean {
+  return notesOf(context).toPlug?.includes(formatPath(device)) ?? false;
+}
+
+export function noteToPlug(context: Pick<Context, "notes">, device: Path, isDue: boolean): void {
+  const toPlug = (notesOf(context).toPlug ?? []).filter((other) => other !== formatPath(device));
+  if (isDue) toPlug.push(formatPath(device));
+  note(context, { toPlug: toPlug.length > 0 ? toPlug : undefined });
 }
 
 type Deferred = NonNullable<Notes["deferred"]>;

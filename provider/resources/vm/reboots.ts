@@ -4,6 +4,7 @@ import { matches } from "../../lifecycle/changes";
 import { valueAt } from "../../lifecycle/paths";
 import type { Value } from "../../lifecycle/values";
 import { isOn, type Block, type Edit, type VmPlan } from "./block";
+import { dictatedInputs } from "./general";
 import { planHotPlug } from "./hot-plug";
 import { at } from "./pending";
 import { DEFERRABLE, settingsOf } from "./settings";
@@ -28,7 +29,9 @@ export interface Forecast {
 
 /** What is pending already and declared, so that a reboot for it is the program's wish. */
 export function ownPending({ actual, wanted, changes }: Pick<Edit, "actual" | "wanted" | "changes">): string[] {
-  const isOwn = (path: string): boolean => at(wanted, path) !== undefined || at(actual, path) === undefined;
+  const wasRemoved = (path: string): boolean => at(actual, path) === undefined;
+  const isOwn = (path: string): boolean =>
+    at(wanted, path) !== undefined || wasRemoved(path) || dictatedInputs(wanted).includes(path);
   return (actual.pendingChanges ?? []).filter((path) => isOwn(path) && !changes.has(path));
 }
 
@@ -41,7 +44,8 @@ export function forecast(edit: Edit, blocks: readonly Block[]): Forecast {
     const [value, now] = [wanted, running].map((values) => valueAt(values, path.split(".")) as Value | undefined);
     return changes.has(path) && !hot.paths.includes(path) && (value === undefined || !matches(property, value, now));
   });
-  const stored = ["watchdog", ...(wanted.cloudInit ? ["cloudInit"] : [])].filter((path) => changes.has(path));
+  const declared = (["cloudInit", "instanceType"] as const).filter((input) => wanted[input]);
+  const stored = ["watchdog", ...declared].filter((path) => changes.has(path));
   return {
     needStop: blocks.flatMap((block) => block.needsStop?.(edit) ?? []),
     needBoot: [...deferred.map(([path]) => path), ...stored],

@@ -4,7 +4,7 @@ import { EngineError, type Accepted } from "../../../api";
 import { fromEngine, kinds, pathOf, PropertyError, toEngine } from "../../../lifecycle";
 import { IN_TRANSITION, layoutFor, moveDisk, updateDisk, waitForDisk } from "../../compute/disk-rules";
 import { isOn, type VmUpdate } from "../block";
-import { note, notesOf } from "../notes";
+import { isToPlug, note, notesOf, noteToPlug } from "../notes";
 import { onceSiteAllows } from "../site";
 import { noteDisk, notedDisk, ownableIn, release } from "./ownership";
 import { domainFor } from "./placing";
@@ -116,6 +116,7 @@ async function add(step: VmUpdate, key: string, entry: InlineDisk, taken: (strin
   );
   const id = after.body.id ?? after.body.disk?.id ?? "";
   noteDisk(step, key, id);
+  noteToPlug(step, ["disks", key], active && isOn(step.entity));
   return { id, key, active, after };
 }
 
@@ -131,6 +132,7 @@ async function finish(step: VmUpdate, { id, key, active, after }: Added): Promis
   // The plug follows the creation, and its failure is only an event. Asking again gives the reason.
   const attachment = await step.engine.get("DiskAttachment", `${step.path}/diskattachments/${id}`);
   if (!attachment.active) await updateAttachment(step, id, { active }, `plugging disk ${key}`);
+  noteToPlug(step, ["disks", key], false);
 }
 
 async function changeExisting(step: VmUpdate, keys: string[]): Promise<void> {
@@ -144,6 +146,9 @@ async function changeExisting(step: VmUpdate, keys: string[]): Promise<void> {
     if (!old || !entry) continue;
     noteDisk(step, key, old.id);
     if (changes.has(["disks", key])) await change(step, key, old, entry);
+    if (isToPlug(step, ["disks", key]) && entry.active === undefined && !old.active)
+      await updateAttachment(step, old.id ?? "", { active: true }, `plugging disk ${old.name}`);
+    noteToPlug(step, ["disks", key], false);
   }
 }
 

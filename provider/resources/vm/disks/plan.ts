@@ -3,7 +3,7 @@ import type { DiskAttachment } from "../../../../model";
 import { fromEngine, listed, PropertyError } from "../../../lifecycle";
 import { layoutFor, planSpace, refuseShrink } from "../../compute/disk-rules";
 import type { Edit, SomeVm, VmPlan } from "../block";
-import { sourceTemplateOf } from "../source";
+import { BLANK, sourceTemplateOf } from "../source";
 import { isInherited, notedDisk, ownableIn } from "./ownership";
 import { domainFor, inheritedOverrides, keyFor, templateDisks } from "./placing";
 import { inlineDisk, type InlineDisk } from "./properties";
@@ -28,7 +28,7 @@ async function heldBy(step: VmPlan): Promise<Held | undefined> {
   if (current) return { attachments: current.entity.disk_attachments ?? [], byKey: current.actual.disks ?? {} };
   const template = await sourceTemplateOf(step);
   if (!template?.id) return undefined;
-  const attachments = await templateDisks(step, template.id);
+  const attachments = template.id === BLANK ? [] : await templateDisks(step, template.id);
   if (!isUnknown("clone")) await inheritedOverrides(step, attachments, known);
   const entries = attachments.flatMap((it) => {
     const key = keyFor(it, known);

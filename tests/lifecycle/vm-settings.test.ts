@@ -1,0 +1,4 @@
+import { cases } from "./cases/vm-settings";
+import { runLifecycle } from "./run";
+
+runLifecycle(cases);
