@@ -156,3 +156,28 @@ test("a Gluster volume stays while a storage domain lies on it", async () => {
   await expect(volume.destroy()).rejects.toThrow(/storage domain shared lies on/);
   expect((await rest.find(`/clusters/${cluster.id}/glustervolumes`, "vmstore")).status).toBe("up");
 }, 120_000);
+
+test("a group with no administrator role manages VMs in the cluster that it was granted, and in no other", async () => {
+  const { id: group } = await stack.create("Group", "operators", { name: "operators", domain: "staff-authz" });
+  const [{ id: storageDomain }] = await simulator.rest.list("/storagedomains");
+  const other = await stack.create("Cluster", "other", { name: "other", dataCenter: "Default" });
+  await stack.create("Permission", "vms", { group, role: "PowerUserRole", cluster: "Default" });
+  await stack.create("Permission", "disks", { group, role: "DiskCreator", storageDomain });
+
+  const tenant = new Driver({ ...simulator.env, OVIRT_USERNAME: "carol@staff" });
+  const inputs = {
+    name: "own",
+    cluster: "Default",
+    disks: { root: { size: "1 GiB", storageDomain, bootable: true } },
+    nics: { nic1: { vnicProfile: "ovirtmgmt" } },
+    state: "running",
+  };
+  const vm = await tenant.create("Vm", "own", inputs);
+  await vm.up({ ...inputs, comment: "mine" });
+  await expectSettled(vm, { ...inputs, comment: "mine" });
+  expect(await simulator.rest.find("/vms", "own")).toMatchObject({ status: "up", comment: "mine" });
+  expect(await tenant.invoke("getVm", { name: "own", cluster: "Default" })).toMatchObject({ id: vm.id });
+  await expect(tenant.create("Vm", "foreign", { cluster: other.id })).rejects.toThrow(/cluster|authorized/i);
+  await vm.destroy();
+  expect(await simulator.rest.list("/vms")).toEqual([]);
+}, 120_000);
