@@ -43,7 +43,7 @@ export class VnicProfile extends pulumi.CustomResource {
      */
     declare public readonly description: pulumi.Output<string | undefined>;
     /**
-     * The profile that stands in for a migratable pass-through NIC while its VM migrates. As an output, an id.
+     * The profile that stands in for a migratable pass-through NIC while its VM migrates. Give one of another network by its id. The engine's API cannot unset it. As an output, an id.
      */
     declare public readonly failover: pulumi.Output<string | undefined>;
     /**
@@ -135,7 +135,7 @@ export interface VnicProfileArgs {
      */
     description?: pulumi.Input<string | undefined>;
     /**
-     * The profile that stands in for a migratable pass-through NIC while its VM migrates. Accepts the vNIC profile's name or id. Needs engine 4.4.6.
+     * The profile that stands in for a migratable pass-through NIC while its VM migrates. Give one of another network by its id. The engine's API cannot unset it. Accepts the vNIC profile's name or id. Needs engine 4.4.6.
      */
     failover?: pulumi.Input<string | undefined>;
     /**

@@ -2086,7 +2086,7 @@ export interface GetVnicProfilesItemState {
      */
     description?: string;
     /**
-     * The profile that stands in for a migratable pass-through NIC while its VM migrates. As an output, an id.
+     * The profile that stands in for a migratable pass-through NIC while its VM migrates. Give one of another network by its id. The engine's API cannot unset it. As an output, an id.
      */
     failover?: string;
     /**

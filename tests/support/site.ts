@@ -1,6 +1,7 @@
 /** Parts of a site, for the tests of infrastructure. */
-import type { Driver, Json } from "./driver";
-import type { Rest } from "./simulator";
+import type { SimulatorOptions } from "../../simulator";
+import { Driver, type Json } from "./driver";
+import { type Rest, startTestSimulator, type TestSimulator } from "./simulator";
 
 export const TARGET = "iqn.2026-01.test:target1";
 export const iscsiLun = (number: number) => `3600140500000000000000000000000${number}`;
@@ -29,6 +30,26 @@ export async function bareSite(stack: Driver, name: string, dataCenterInputs: Js
     ...more,
   });
   return { dataCenter, cluster, host, domainInputs };
+}
+
+/** A test with a simulator and a stack of its own. Several may run at once, since a refusal waits for the run to go quiet. */
+export function infrastructureTest(
+  title: string,
+  work: (site: { simulator: TestSimulator; rest: Rest; stack: Driver }) => Promise<void>,
+  options: SimulatorOptions = {},
+) {
+  test.concurrent(
+    title,
+    async () => {
+      const simulator = await startTestSimulator(options);
+      try {
+        await work({ simulator, rest: simulator.rest, stack: new Driver(simulator.env) });
+      } finally {
+        await simulator.close();
+      }
+    },
+    300_000,
+  );
 }
 
 /** The ids in every collection that a site adds to. */

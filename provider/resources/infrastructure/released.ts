@@ -1,18 +1,18 @@
 /**
  * Some things stay on the engine when a program stops declaring them: a host keeps its management network, and a
- * cluster always has a MAC pool. An update notes them as released, and reads then leave them out of what is declared.
+ * cluster always has a MAC pool. An update marks them as released, so that the read which verifies it passes them over.
  */
 import type { Context } from "../../lifecycle";
 
-export function releasedFrom({ notes }: Context, input: string): string[] {
-  const released = notes[`released ${input}`];
-  return Array.isArray(released) ? released.map(String) : [];
+/** Each operation has its own `notes` object, so a mark ends with the update that made it. */
+const marks = new WeakMap<Context["notes"], Record<string, readonly string[]>>();
+
+export function releasedFrom({ notes }: Context, input: string): readonly string[] {
+  return marks.get(notes)?.[input] ?? [];
 }
 
-/** Replaces what was noted for this input. */
 export function release({ notes }: Context, input: string, entries: readonly string[]): void {
-  if (entries.length > 0) notes[`released ${input}`] = [...entries];
-  else delete notes[`released ${input}`];
+  marks.set(notes, { ...marks.get(notes), [input]: entries });
 }
 
 /** For an input with a single value. */
@@ -20,11 +20,6 @@ export function releaseIf(context: Context, input: string, isRemoved: boolean): 
   release(context, input, isRemoved ? [input] : []);
 }
 
-export function unlessReleased<Value>(
-  context: Context,
-  input: string,
-  declared: unknown,
-  value: Value,
-): Value | undefined {
-  return declared !== undefined && releasedFrom(context, input).length > 0 ? undefined : value;
+export function unlessReleased<Value>(context: Context, input: string, value: Value): Value | undefined {
+  return releasedFrom(context, input).length > 0 ? undefined : value;
 }

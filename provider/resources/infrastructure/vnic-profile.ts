@@ -63,8 +63,10 @@ const properties = {
     engineDefault: false,
   }),
   failover: optional(reference(kinds.vnicProfile), {
-    description: "The profile that stands in for a migratable pass-through NIC while its VM migrates.",
+    description:
+      "The profile that stands in for a migratable pass-through NIC while its VM migrates. Give one of another network by its id. The engine's API cannot unset it.",
     path: "failover",
+    keepWhenRemoved: true,
   }),
   qos: optional(reference(kinds.qos), { description: "A QoS of type `network`, which limits each NIC.", path: "qos" }),
   customProperties: optional(textMap(), {
@@ -103,7 +105,7 @@ export const vnicProfile = defineResource({
   },
 
   observe: ({ network_filter }, step) => ({
-    networkFilter: unlessReleased(step, "networkFilter", step.declared?.networkFilter, network_filter?.id),
+    networkFilter: unlessReleased(step, "networkFilter", network_filter?.id),
   }),
 
   async update(step) {

@@ -101,10 +101,11 @@ export const cases = [
     given: async (site) => {
       const network = (name: string) => site.stack.create("Network", name, { name, dataCenter: "Default" });
       const filter = async (name: string) => (await site.rest.find("/networkfilters", name)).id;
-      await network("app");
+      const app = await network("app");
       const db = await network("db");
       return {
         db: db.id,
+        other: app.outputs.vnicProfileId,
         standIn: db.outputs.vnicProfileId,
         clean: await filter("clean-traffic"),
         usual: await filter("vdsm-no-mac-spoofing"),
@@ -112,7 +113,7 @@ export const cases = [
       };
     },
     inputs: () => ({ name: "web", network: "app" }),
-    steps: ({ db, standIn, clean, usual, qos }) => [
+    steps: ({ db, other, standIn, clean, usual, qos }) => [
       { set: { name: "front" }, seen: { name: "front" }, drift: profile("<name>other</name>") },
       { set: { description: "Web" }, seen: { description: "Web" }, drift: profile("<description/>") },
       {
@@ -145,12 +146,13 @@ export const cases = [
         drift: profile("<pass_through><mode>disabled</mode></pass_through>"),
       },
       { set: { migratable: true }, seen: { migratable: "true" }, drift: profile("<migratable>false</migratable>") },
-      { set: { failover: standIn }, seen: { "failover.id": standIn }, drift: profile("<failover/>") },
       {
-        set: { passThrough: undefined, migratable: undefined, failover: undefined },
+        set: { passThrough: undefined, migratable: undefined },
         seen: { "network_filter.id": usual },
         since: "4.5",
       },
+      { set: { passThrough: true, migratable: true }, seen: { migratable: "true" }, since: "4.5" },
+      { set: { failover: standIn }, seen: { "failover.id": standIn }, drift: profile(`<failover id="${other}"/>`) },
       { set: { network: db }, expect: "replace", seen: { "network.id": db } },
     ],
     importAs: () => ["db/front"],

@@ -27,8 +27,7 @@ async function checkCpuType(step: PlanStep<Cluster, ClusterValues>): Promise<voi
   const level = step.isUnknown("version") ? undefined : (known.version ?? current?.actual.version);
   const levels = (await knownLevels(step)).filter(({ id }) => level === undefined || id === level);
   const names = [...new Set(levels.flatMap(({ cpu_types = [] }) => cpu_types.flatMap(({ name }) => name ?? [])))];
-  // The engine renames some CPU types by itself when a cluster is raised.
-  if (names.length === 0 || names.includes(cpuType) || known.cpuType === undefined) return;
+  if (names.length === 0 || names.includes(cpuType)) return;
   const hint = suggestion(cpuType, names) || ` It accepts ${listed(names, 60)}.`;
   throw new PropertyError("cpuType", `"${cpuType}" is not a CPU type${level ? ` of version ${level}` : ""}.${hint}`);
 }
@@ -116,10 +115,10 @@ export const cluster = defineResource({
   async observe(entity, step) {
     const { declared } = step;
     const networks = !declared || declared.managementNetwork ? await networksOf(step) : [];
-    const hidden = declared?.schedulingProperties ? releasedFrom(step, "schedulingProperties") : [];
+    const hidden = releasedFrom(step, "schedulingProperties");
     return {
       managementNetwork: networks.find(({ usages }) => usages?.includes("management"))?.id,
-      macPool: unlessReleased(step, "macPool", declared?.macPool, entity.mac_pool?.id),
+      macPool: unlessReleased(step, "macPool", entity.mac_pool?.id),
       schedulingProperties: omitting(fromPairs(entity.custom_scheduling_policy_properties), hidden),
     };
   },

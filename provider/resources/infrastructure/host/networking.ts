@@ -54,7 +54,7 @@ export async function observeNetworking(host: Host, step: ReadStep<HostValues>):
   const networks = layout.attachments.flatMap((attachment) => {
     const network = attachment.network?.id ?? "";
     const isDeclared = declared?.networks?.some((one) => one.network === network);
-    if (isDeclared && releasedFrom(step, "networks").includes(network)) return [];
+    if (releasedFrom(step, "networks").includes(network)) return [];
     return {
       network,
       nic: nicUnder(layout, attachment) + (isDeclared ? syncRemark(attachment) : ""),
