@@ -9,7 +9,10 @@ module.exports = {
       { jsc: { target: "es2022", parser: { syntax: "typescript" } }, module: { type: "commonjs" } },
     ],
   },
-  moduleNameMapper: { "^pulumi-ovirt$": "<rootDir>/index.ts" },
+  moduleNameMapper: {
+    "^pulumi-ovirt$": "<rootDir>/index.ts",
+    "^pulumi-ovirt/simulator$": "<rootDir>/simulator/index.ts",
+  },
   globalSetup: "<rootDir>/tests/support/global-setup.js",
   // A test that fails before it closes its servers must not hang the run.
   forceExit: true,

@@ -4,15 +4,17 @@ import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, sta
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { packageSchema } from "../provider/pulumi/schema";
+import { writeReference } from "./reference";
 import { ensureSdkGenerator } from "./toolchain";
 
 const ROOT = join(__dirname, "..");
-const GENERATED = ["schema.json", "sdk"];
+const GENERATED = ["schema.json", "sdk", "docs/reference"];
 
 function generateInto(folder: string): void {
   const schema = join(folder, "schema.json");
   writeFileSync(schema, `${JSON.stringify(packageSchema(), null, 2)}\n`);
   execFileSync(ensureSdkGenerator(), ["nodejs", schema, join(folder, "sdk")], { stdio: "inherit" });
+  writeReference(join(folder, "docs/reference"));
 }
 
 function filesUnder(root: string, path: string): string[] {

@@ -1,12 +1,16 @@
 import { Command } from "commander";
 import { messageOf } from "../lifecycle/errors";
 import { VERSION } from "../version";
+import { discoverCommand, doctorCommand, driftCommand } from "./adoption";
 import { backupCommand } from "./backup";
 import { simulateCommand } from "./simulate";
 
 const program = new Command("pulumi-ovirt")
   .description("Helper commands for the Pulumi provider for oVirt.")
   .version(VERSION)
+  .addCommand(doctorCommand())
+  .addCommand(discoverCommand())
+  .addCommand(driftCommand())
   .addCommand(simulateCommand())
   .addCommand(backupCommand());
 
