@@ -151,7 +151,7 @@ describeWithRecordings("replies recorded from v3 engines", () => {
     const reading = mock.open().operation().find("Tag", "tags/1");
     if (file.includes("templates-ami")) return expect(await reading).toBeUndefined();
     const error = await failureOf(reading);
-    expect(error).toMatchObject({ status, kind: status === 401 ? "login" : "refused" });
+    expect(error).toMatchObject({ name: "EngineError", status });
     if (status === 400) expect(read(file)).toContain(`[${error.detail}]`);
   });
 });

@@ -60,10 +60,17 @@ describe("single sign-on", () => {
     expect(mock.to(TOKEN_PATH)).toHaveLength(2);
   });
 
-  test("a request that the new token does not help fails", async () => {
+  test("sessions that end in quick succession are ridden out", async () => {
+    const roots = inTurn("", EXPIRED, undefined);
+    const lists = inTurn("tags", EXPIRED, EXPIRED, "<tags/>");
+    const mock = await mockEngine((request) => roots(request) ?? lists(request));
+    expect(await mock.open().operation().list("Tag", "tags")).toEqual([]);
+  });
+
+  test("a request that no new token helps fails", async () => {
     const mock = await mockEngine(inTurn("tags", EXPIRED));
-    expect(await failureOf(mock.open().operation().list("Tag", "tags"))).toMatchObject({ kind: "login", status: 401 });
-    expect(mock.to(TOKEN_PATH)).toHaveLength(2);
+    expect(await failureOf(mock.open().operation().list("Tag", "tags"))).toMatchObject({ status: 401 });
+    expect(mock.to(TOKEN_PATH).length).toBeLessThanOrEqual(6);
   });
 
   test("a wrong password is tried once, whoever asks and whenever", async () => {

@@ -12,6 +12,8 @@ const PATIENCE_MS = {
   restart: 300_000,
   /** For a server that is there, but has not yet shown an engine. */
   firstLogin: 10_000,
+  /** For a run that begins while the engine starts, and meets its proxy's 503. */
+  starting: 120_000,
 };
 
 /** The engine is still working on the request whose reply was lost. */
@@ -76,6 +78,7 @@ export async function persist<Result>(session: Session, scope: Scope, task: Task
 function patienceFor({ outlook, facts }: Failure, session: Session, scope: Scope): number {
   if (outlook === "busy") return scope.hasDeadline ? Infinity : PATIENCE_MS.lock;
   if (session.profile) return PATIENCE_MS.restart;
+  if (facts.status === 502 || facts.status === 503) return PATIENCE_MS.starting;
   const nobodyThere = !session.transport.contacted && facts.reason?.startsWith("Cannot reach");
   return nobodyThere ? 0 : PATIENCE_MS.firstLogin;
 }

@@ -2,12 +2,13 @@ import { Scope } from "../scope";
 import type { ResolvedSettings } from "../settings";
 import { basePathsOf, type EngineProfile, noApi, profileOf, wrongApiVersion } from "./discovery";
 import { Failure } from "./failures";
-import { readReply } from "./faults";
+import { pageText, readReply } from "./faults";
 import { loginRefused, requestToken, revokeToken, tokenRefused } from "./login";
 import { Secrets } from "./secrets";
 import { type HttpReply, type HttpRequest, Transport } from "./transport";
 
 const LOGOUT_TIMEOUT_MS = 3000;
+const MOST_FRUITLESS_LOGINS = 5;
 
 type Headers = Record<string, string>;
 
@@ -26,6 +27,7 @@ export class Session {
   profile?: EngineProfile;
   private login?: Promise<Login>;
   private tokenSpent = false;
+  private fruitlessLogins = 0;
   private filter: Headers = {};
 
   constructor(private readonly settings: ResolvedSettings) {
@@ -46,11 +48,14 @@ export class Session {
       scope.throwIfStopped("sending a request");
       const reply = await this.sendWith(headers, { ...request, target: profile.basePath + request.target }, scope);
       // A 401 comes before any command runs, so every method may be repeated.
-      if (reply.status !== 401) return reply;
+      if (reply.status !== 401) {
+        this.fruitlessLogins = 0;
+        return reply;
+      }
       if (!this.hasPassword) throw tokenRefused(reply);
-      if (renewed) throw loginRefused(this.settings, reply);
       this.tokenSpent = true;
       if (this.login === used) this.login = undefined;
+      if (renewed) throw this.sessionLost(reply);
     }
   }
 
@@ -66,6 +71,17 @@ export class Session {
 
   private get hasPassword(): boolean {
     return Boolean(this.settings.username && this.settings.password);
+  }
+
+  /** A new session has ended at once. That says nothing of the password: the engine may have restarted again. */
+  private sessionLost({ status, body }: HttpReply): Failure {
+    const outlook = this.fruitlessLogins < MOST_FRUITLESS_LOGINS ? "unsent" : "final";
+    return new Failure(outlook, {
+      kind: "reply",
+      status,
+      reason: "The engine keeps ending the session",
+      detail: pageText(body),
+    });
   }
 
   /** A refused login stays refused: trying a wrong password again would lock the account. */
@@ -90,9 +106,10 @@ export class Session {
     return (await this.signOn(scope)) ?? (await this.openCookieSession(scope));
   }
 
-  private async signOn(scope: Scope, renewed = false): Promise<Login | undefined> {
+  private async signOn(scope: Scope): Promise<Login | undefined> {
     const token = await requestToken(this.transport, this.settings, scope);
     if (!token) return undefined;
+    this.fruitlessLogins++;
     this.secrets.add(token);
     const headers = { Authorization: `Bearer ${token}` };
     const logOut = (limit: Scope): Promise<void> => revokeToken(this.transport, this.settings, token, limit);
@@ -100,12 +117,11 @@ export class Session {
       // A token does not prove access to the API: the first call does.
       const { reply, profile } = await this.greet(headers, scope);
       if (profile) return { profile, headers, logOut };
-      if (renewed || !reply.body.includes("invalid_grant")) throw loginRefused(this.settings, reply);
+      throw reply.body.includes("invalid_grant") ? this.sessionLost(reply) : loginRefused(this.settings, reply);
     } catch (error) {
       await logOut(new Scope({ timeoutMs: LOGOUT_TIMEOUT_MS })).catch(() => {});
       throw error;
     }
-    return this.signOn(scope, true);
   }
 
   private async openCookieSession(scope: Scope): Promise<Login> {
@@ -114,6 +130,7 @@ export class Session {
     const Authorization = `Basic ${basic}`;
     const { reply, profile } = await this.greet({ Authorization, Prefer: "persistent-auth" }, scope);
     if (!profile) throw loginRefused(this.settings, reply);
+    this.fruitlessLogins++;
     const [Cookie, id] = /JSESSIONID=([^;,\s]+)/.exec(String(reply.headers["set-cookie"])) ?? [];
     if (!Cookie) return { profile, headers: { Authorization } };
     this.secrets.add(id);
