@@ -79,6 +79,8 @@ export interface CreateStep<Entity, V> extends Context {
   add(request?: AddRequest<Entity>): Promise<Reply<Entity> & { id: string; path: string }>;
   /** Records the id of an object made another way. From then on, a failure leaves it in state. */
   created(id: string): void;
+  /** For an object whose id the client chooses. A later run can tell that the id was made for this resource. */
+  newId(): string;
 }
 
 export interface ObjectStep<Entity, V> extends Context {

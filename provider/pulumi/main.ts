@@ -64,9 +64,9 @@ const handlers: Partial<IResourceProviderServer> = {
   cancel: unary(async () => (await loading)?.cancel() ?? new Empty()),
 };
 
-async function leave(server: Server): Promise<void> {
+async function leave(server: Server, orphaned = false): Promise<void> {
   setTimeout(() => process.exit(0), EXIT_GRACE_MS);
-  await (await loading)?.close().catch(() => undefined);
+  await (await loading)?.close(orphaned).catch(() => undefined);
   server.tryShutdown(() => process.exit(0));
   // The CLI may keep its connection open; the replies need only a moment to go out.
   setTimeout(() => process.exit(0), 50);
@@ -85,7 +85,7 @@ function main(): void {
 
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => void leave(server));
   const parent = process.ppid;
-  setInterval(() => process.ppid !== parent && void leave(server), 1000).unref();
+  setInterval(() => process.ppid !== parent && void leave(server, true), 1000).unref();
 }
 
 main();

@@ -50,8 +50,8 @@ export class Provider {
     return new Empty();
   }
 
-  async close(): Promise<void> {
-    await this.configured?.session.close();
+  async close(orphaned = false): Promise<void> {
+    await this.configured?.session.close(orphaned);
   }
 
   private ready(): { session: Session; calls: ResourceCalls } {

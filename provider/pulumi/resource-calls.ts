@@ -31,6 +31,7 @@ function namingOf(request: pb.CheckRequest): NamingRequest {
   const name = options?.getProposedName();
   return {
     logicalName: parseUrn(request.getUrn()).name,
+    identity: request.getUrn(),
     seed: request.getRandomseed_asU8(),
     proposed: name ? { name, exact: options?.getMode() === Mode.ENFORCE } : undefined,
     disabled: options?.getMode() === Mode.DISABLE,
@@ -73,6 +74,7 @@ export class ResourceCalls {
     const call = callOf(request.getUrn(), 0, news, olds);
     const stored = { id: request.getId(), inputs: olds.values, state: decode(request.getOlds()).values };
     const ignored = request.getIgnorechangesList().map(parsePath);
+    this.session.manages(call.urn, stored.id);
     const fromProgram = this.checked.has(call.urn);
     return this.session.perform(call, async (operation) =>
       diffResponse(
@@ -135,6 +137,7 @@ export class ResourceCalls {
     const inputs = decode(request.getOldInputs());
     const call = callOf(request.getUrn(), request.getTimeout(), inputs);
     const stored = { id: request.getId(), inputs: inputs.values, state: decode(request.getProperties()).values };
+    this.session.manages(call.urn, stored.id);
     await this.session.perform(call, (operation) => operations.remove(call.resource, configured(operation), stored));
     return new Empty();
   }

@@ -4,6 +4,7 @@ import { messageOf } from "../lifecycle/errors";
 import type { Operation } from "../lifecycle/operations";
 import { Run } from "../lifecycle/run";
 import type { Level, Log } from "./host";
+import { Intents } from "./intents";
 import type { Secrets } from "./secrets";
 import { parseUrn } from "./tokens";
 
@@ -22,13 +23,16 @@ export class Session {
   private readonly run = new Run();
   private readonly cancellation = new AbortController();
   private readonly calls = new Set<Promise<unknown>>();
+  private readonly intents: Intents;
   private connection: Connection | undefined;
 
   constructor(
     readonly configuration: Configuration,
     private readonly log: Log,
     private readonly env: NodeJS.ProcessEnv,
-  ) {}
+  ) {
+    this.intents = new Intents(env);
+  }
 
   /** Runs `work` with no operation while the configuration is unknown. No secret gets into its logs or its error. */
   async perform<Result>(call: Call, work: (operation: Operation | undefined) => Promise<Result>): Promise<Result> {
@@ -52,20 +56,32 @@ export class Session {
     }
   }
 
+  /** The CLI has shown that its state holds this object. */
+  manages(urn: string, id: string): void {
+    const connection = this.connected();
+    if (connection) this.intents.noteManaged(connection.settings.origin, urn, id);
+  }
+
   cancel(): void {
     this.cancellation.abort();
   }
 
-  async close(): Promise<void> {
+  /** `orphaned` says that the CLI has died, perhaps before it saved its state. */
+  async close(orphaned = false): Promise<void> {
     this.cancel();
+    if (!orphaned) this.intents.dropEnded();
     await Promise.allSettled(this.calls);
     await this.connection?.close();
   }
 
-  private operation({ urn, timeoutMs }: Call, say: (level: Level) => (message: string) => void): Operation | undefined {
+  private connected(): Connection | undefined {
     const settings = this.configuration.connection;
-    if (!settings) return undefined;
-    const connection = (this.connection ??= connect(settings, this.env));
+    return settings && (this.connection ??= connect(settings, this.env));
+  }
+
+  private operation({ urn, timeoutMs }: Call, say: (level: Level) => (message: string) => void): Operation | undefined {
+    const connection = this.connected();
+    if (!connection) return undefined;
     const onDebug = this.env.OVIRT_DEBUG ? say("debug") : undefined;
     const { token, name } = parseUrn(urn);
     return {
@@ -77,6 +93,7 @@ export class Session {
         onDebug,
       }),
       run: this.run,
+      origin: this.intents.originOf(connection.settings.origin, urn),
       warn: say("warning"),
       inform: say("info"),
       importCommand: (id) => ["pulumi", "import", token, name, id].map(shellWord).join(" "),

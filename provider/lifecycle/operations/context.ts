@@ -8,6 +8,7 @@ import type { Activity, Run } from "../run";
 import { parse } from "../schema/parse";
 import { withoutMarks } from "../stored";
 import { hasUnknown, knownPart, overlay, type Value, type Values } from "../values";
+import type { Origin } from "./leftovers";
 
 /** What a front end gives to one operation. */
 export interface Operation {
@@ -17,6 +18,8 @@ export interface Operation {
   inform(message: string): void;
   /** The front end's command that adopts an existing object as this resource. */
   importCommand(id: string): string;
+  /** Without it, a create does not look for what a killed run left. */
+  origin?: Origin;
 }
 
 /** A resource as the front end stores it. */

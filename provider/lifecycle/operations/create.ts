@@ -3,7 +3,7 @@ import { compare } from "../changes";
 import type { AddRequest, Context, CreateStep, Resource } from "../definition";
 import { collectionPath, pathOf } from "../kinds";
 import { writeBlock } from "../mapping";
-import { needsUniqueName } from "../naming";
+import { generateId, needsUniqueName } from "../naming";
 import { predictOutputs } from "../outputs";
 import { unresolved } from "../references";
 import type { Activity } from "../run";
@@ -13,6 +13,7 @@ import type { Values } from "../values";
 import { wantedOf } from "../wanted";
 import { canonical, contextOf, draftOf, labelOf, type Operation } from "./context";
 import { Convergence } from "./converge";
+import { Leftovers } from "./leftovers";
 import { checkNameIsFree, holdersOfName } from "./name-check";
 import { prepare, type Prepared } from "./prepare";
 
@@ -35,12 +36,15 @@ async function plan(
   context: Context,
   inputs: Values,
   preview: boolean,
-): Promise<Prepared & { wanted: Values }> {
+): Promise<Prepared & { wanted: Values; leftovers: Leftovers | undefined }> {
   const prepared = await prepare(resource, context, canonical(resource, inputs), {
     planned: preview ? operation.run.plannedNames : undefined,
   });
   const wanted = prepared.supported(withDefaults(resource, prepared.values));
-  if (!marksOf(inputs).autoNamed) await checkNameIsFree(resource, operation, context, wanted, { preview });
+  const { autoNamed } = marksOf(inputs);
+  if (!autoNamed) await checkNameIsFree(resource, operation, context, wanted, { preview });
+  const leftovers = Leftovers.of(resource, operation, context, wanted, autoNamed);
+  await leftovers?.check();
   const changes = compare(resource.shape, { values: wanted, removals: [] }, {}, {});
   await resource.plan?.({
     ...context,
@@ -50,7 +54,7 @@ async function plan(
     changes,
     current: undefined,
   });
-  return { ...prepared, wanted };
+  return { ...prepared, wanted, leftovers };
 }
 
 /** The outputs as far as they can be known. Without an operation, the engine itself is not known yet. */
@@ -68,7 +72,7 @@ function createStep(
   resource: Resource,
   context: Context,
   wanted: Values,
-  created: (id: string) => void,
+  { created, newId }: Pick<CreateStep<object, Values>, "created" | "newId">,
 ): CreateStep<object, Values> {
   const label = labelOf(resource, wanted);
   const body = (): object => writeBlock(resource.shape, wanted);
@@ -101,7 +105,7 @@ function createStep(
     return { ...reply, id, path: pathOf(kind, id) };
   }
 
-  return { ...context, label, wanted, body, add, created };
+  return { ...context, label, wanted, body, add, created, newId };
 }
 
 /** Throws `PartialFailure` once the object exists. */
@@ -113,7 +117,8 @@ export async function create(
   const activity: Activity = { resource: resource.name, verb: "create", values: {}, waiting: false };
   const context = contextOf(operation, {}, activity);
   return operation.run.during(activity, async () => {
-    const { values: declared, wanted, references, supported } = await plan(resource, operation, context, inputs, false);
+    const planned = await plan(resource, operation, context, inputs, false);
+    const { values: declared, wanted, references, supported, leftovers } = planned;
     activity.values = declared;
     const convergence = (id: string): Convergence =>
       new Convergence(resource, context, {
@@ -125,14 +130,24 @@ export async function create(
         ignored: [],
         creating: true,
       });
-    const step = createStep(resource, context, wanted, (id) => (activity.id = id));
+    const step = createStep(resource, context, wanted, {
+      created(id) {
+        activity.id = id;
+        leftovers?.record(id);
+      },
+      newId: () => generateId(operation.origin?.identity),
+    });
+    leftovers?.record();
+    let failure: unknown;
     try {
       await (resource.create ? resource.create(step) : step.add());
       if (activity.id === undefined) throw new Error(`The create step of ${resource.name} recorded no id.`);
       return { id: activity.id, state: await convergence(activity.id).run(true) };
     } catch (error) {
+      failure = error;
       throw activity.id === undefined ? error : await convergence(activity.id).failure(error);
     } finally {
+      leftovers?.end(activity.id, failure);
       if (resource.kind) operation.run.memo.forget(resource.kind.type);
     }
   });
