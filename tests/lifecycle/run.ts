@@ -22,7 +22,7 @@ export function propertyAt(resource: string, path: Path) {
   return found;
 }
 
-function edited(inputs: Json, set: Step["set"]): Json {
+export function edited(inputs: Json, set: Step["set"]): Json {
   const copy = structuredClone(inputs);
   for (const [text, value] of Object.entries(set)) {
     const path = parsePath(text);
