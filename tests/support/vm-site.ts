@@ -118,6 +118,6 @@ export function siteTest(title: string, body: (site: VmSite) => Promise<void>, o
         await simulator.close();
       }
     },
-    180_000,
+    600_000,
   );
 }

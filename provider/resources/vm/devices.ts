@@ -135,6 +135,11 @@ export const devices: Block = {
     if (tpm && firmware?.endsWith("sea_bios")) problem("tpm", 'It needs the firmware "q35_ovmf" or "q35_secure_boot".');
   },
 
+  plan({ known, current, preview, warn }) {
+    if (preview && current?.actual.tpm && known.tpm === false)
+      warn("Removing the TPM destroys its keys. Disks that the guest encrypted with them need their recovery keys.");
+  },
+
   reads: (declared) => ({
     allContent: needs(declared, "serialConsole", "soundCard", "tpm", "rng", "virtioScsi"),
     follow: needs(declared, "watchdog") ? ["watchdogs"] : [],

@@ -12,6 +12,8 @@ import { settingsOf } from "./settings";
 import { sourceTemplateOf } from "./source";
 import { updateVm } from "./update";
 
+const COPYING = ["clone", "snapshot", "fromBackup", "fromExport", "finalBackup"];
+
 export const vm = defineResource({
   name: "Vm",
   description:
@@ -19,7 +21,8 @@ export const vm = defineResource({
     "rebooted only when `rebootPolicy` allows.",
   kind: kinds.vm,
   scope: ["cluster"],
-  timeoutMinutes: 60,
+  // Copying whole disks takes hours.
+  timeoutMinutes: (inputs) => (COPYING.some((input) => inputs[input]) ? 12 * 60 : 60),
   properties: vmProperties,
   dictated: dictatedInputs,
   imported: importedInputs,

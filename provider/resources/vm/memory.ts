@@ -48,7 +48,8 @@ export function coherentMemory(base: MemorySizes, wanted: MemorySizes): VmBase {
   return { memory, memory_policy: { guaranteed, max } };
 }
 
-function disorder({ memory, guaranteedMemory, maxMemory }: MemorySizes): [string, string] | undefined {
+/** The input that breaks the order of guaranteed, memory and maximum, and how. */
+export function disorder({ memory, guaranteedMemory, maxMemory }: MemorySizes): [string, string] | undefined {
   if (memory === undefined) return undefined;
   if (guaranteedMemory !== undefined && guaranteedMemory > memory)
     return ["guaranteedMemory", `${formatSize(guaranteedMemory)} is more than the memory, ${formatSize(memory)}.`];

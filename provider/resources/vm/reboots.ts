@@ -1,8 +1,8 @@
 /** Which changes a running VM takes only by a reboot, and what `rebootPolicy` makes of them. */
-import { choice, listed, propertiesOf, PropertyError } from "../../lifecycle";
+import { choice, formatPath, listed, propertiesOf, PropertyError } from "../../lifecycle";
 import { matches } from "../../lifecycle/changes";
 import { valueAt } from "../../lifecycle/paths";
-import type { Value } from "../../lifecycle/values";
+import { hasUnknown, type Value } from "../../lifecycle/values";
 import { isOn, type Block, type Edit, type VmPlan } from "./block";
 import { dictatedInputs } from "./general";
 import { planHotPlug } from "./hot-plug";
@@ -71,7 +71,8 @@ export function refuseByPolicy({ wanted, entity }: Edit, { needStop, needBoot, m
 export function planReboot(step: VmPlan, blocks: readonly Block[]): void {
   const { current, known, changes, notes, preview, isUnknown, warn, inform } = step;
   if (!current || !isOn(current.entity) || isUnknown("state") || isUnknown("rebootPolicy")) return;
-  const edit = { ...current, wanted: known, changes, notes };
+  // A value that is not known yet may turn out as it was. The update checks it before it changes anything.
+  const edit = { ...current, wanted: known, changes: changes.where(({ to }) => !hasUnknown(to)), notes };
   const found = forecast(edit, blocks);
   refuseByPolicy(edit, found);
   if (!preview) return;
@@ -79,6 +80,11 @@ export function planReboot(step: VmPlan, blocks: readonly Block[]): void {
   if (known.state === "stopped") return warn(`${vm} will be shut down.`);
 
   const { needStop, needBoot, mayNeedBoot } = found;
+  const open = changes.all.filter(
+    ({ path, property, to }) => hasUnknown(to) && (property.cost === "reboot" || DEFERRABLE.has(path.join("."))),
+  );
+  if (open.length > 0)
+    warn(`${vm} may need a boot for ${listed(open.map(({ path }) => formatPath(path)))}, not known yet.`);
   if (known.rebootPolicy === "reboot") {
     const causes = [...needStop, ...needBoot, ...ownPending(edit)];
     if (causes.length > 0) warn(`${vm} will be rebooted to change ${listed(causes)}.`);

@@ -109,28 +109,32 @@ function operatingSystems({ engine, memo }: Context): Promise<string[]> {
   });
 }
 
+/** The engine's spelling of an operating system's name. It would silently store any other as "other". */
+export async function knownOsType(context: Context, type: string): Promise<string> {
+  const names = await operatingSystems(context);
+  const known = names.length === 0 ? type : names.find((name) => sameWord(name, type));
+  if (known) return known;
+  throw new PropertyError(
+    "os.type",
+    `The engine has no operating system "${type}".${suggestion(type, names)} It has ${listed(names.toSorted(), 200)}.`,
+  );
+}
+
 export const system: Block = {
   validate({ known: { bootOrder }, isUnknown, problem }) {
     if (bootOrder?.length === 0 && !isUnknown("bootOrder")) problem("bootOrder", "It needs at least one device.");
     if (bootOrder && new Set(bootOrder).size < bootOrder.length) problem("bootOrder", "It names a device twice.");
   },
 
-  // The engine silently stores a name that it does not know as "other".
   async plan(step) {
     const type = step.known.os?.type;
-    if (!type || !step.changes.has("os.type")) return;
-    const names = await operatingSystems(step);
-    if (names.length === 0 || names.some((name) => sameWord(name, type))) return;
-    throw new PropertyError(
-      "os.type",
-      `The engine has no operating system "${type}".${suggestion(type, names)} It has ${listed(names.toSorted(), 200)}.`,
-    );
+    if (type && step.changes.has("os.type")) await knownOsType(step, type);
   },
 
   async complete(body, { base, wanted, context }) {
     const typed = body.os?.type;
     if (!typed) return {};
-    const type = (await operatingSystems(context)).find((name) => sameWord(name, typed));
+    const type = await knownOsType(context, typed);
     // Windows has zone names of its own, and the engine refuses those of the other family.
     const dropsZone = base.timeZone && wanted.timeZone === undefined && isWindows(typed) !== isWindows(base.os?.type);
     return { os: { type }, time_zone: dropsZone ? { name: "" } : undefined };

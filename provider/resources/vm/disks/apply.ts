@@ -155,6 +155,8 @@ async function changeExisting(step: VmUpdate, keys: string[]): Promise<void> {
 export async function applyDisks(step: VmUpdate): Promise<void> {
   const { entity, actual, wanted, changes } = step;
   const keys = Object.keys(wanted.disks ?? {});
+  const forgotten = Object.keys(notesOf(step).disks ?? {}).filter((key) => !keys.includes(key));
+  for (const key of forgotten) noteDisk(step, key, undefined);
   await changeExisting(step, keys);
 
   const missing = keys.filter((key) => !actual.disks?.[key] && changes.has(["disks", key]));

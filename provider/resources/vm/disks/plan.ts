@@ -1,6 +1,6 @@
 /** What a preview checks and says about inline disks. */
 import type { DiskAttachment } from "../../../../model";
-import { fromEngine, listed, PropertyError } from "../../../lifecycle";
+import { fromEngine, kinds, listed, PropertyError } from "../../../lifecycle";
 import { layoutFor, planSpace, refuseShrink } from "../../compute/disk-rules";
 import type { Edit, SomeVm, VmPlan } from "../block";
 import { BLANK, sourceTemplateOf } from "../source";
@@ -79,7 +79,12 @@ async function planEntry(step: VmPlan, key: string, entry: InlineDisk, held: Hel
     const isCopied = current ? domainId !== old.storageDomain : known.clone;
     return plan(domainId, (entry.size ?? old.size ?? 0) - (isCopied ? 0 : (old.size ?? 0)));
   }
-  if (!held || isUnknown([...at, "name"]) || notedDisk(step, key)) return;
+  if (!held || isUnknown([...at, "name"])) return;
+  const formerId = notedDisk(step, key);
+  if (formerId && (await step.directory.known(kinds.disk, formerId))) {
+    if (preview) step.inform(`Disk ${key} (${formerId}) was detached by somebody else, and will be attached again.`);
+    return;
+  }
   if (!step.declares([...at, "size"])) {
     const names = held.attachments.map(({ disk }) => `${disk?.alias}`);
     const hint = names.length > 0 ? ` The ${current ? "VM" : "template"}'s disks are named ${listed(names)}.` : "";
