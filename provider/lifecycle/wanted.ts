@@ -53,7 +53,7 @@ class Builder {
     if (this.isIgnored(path) && !property.writeOnly) return after === undefined ? undefined : (actual ?? after);
     if (after === undefined) {
       if (isNew && property.default !== undefined) return property.default;
-      return before === undefined || property.keepWhenRemoved || isFixed(property)
+      return before === undefined || property.keepWhenRemoved || (isFixed(property) && !property.clear)
         ? undefined
         : this.reset(property, sides, path);
     }

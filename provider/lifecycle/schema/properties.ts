@@ -35,7 +35,10 @@ export interface PropertyMeta<Entity = object, T = unknown> {
   default?: T;
   /** What the engine picks by itself. Restored when the input is removed. */
   engineDefault?: T;
-  /** Sent when the input is removed, for a value that has no empty form: `{ vlan: {} }`. */
+  /**
+   * Sent when the input is removed, for a value that has no empty form: `{ vlan: {} }`.
+   * On an input that cannot be updated, it makes removal a change like any other.
+   */
   clear?: Entity;
   /** Removing the input leaves the value. Without this, text, references and collections are emptied. */
   keepWhenRemoved?: boolean;
