@@ -107,11 +107,16 @@ infrastructureTest("a data center and its clusters are raised in one run, and no
   await program.up();
 
   declare("4.6", "4.6", "4.6");
+  program.declare("Cluster", "new", {
+    name: "new",
+    dataCenter: program.declare("DataCenter", "lab", { name: "lab", version: "4.6" }).id,
+  });
   await program.up();
   expect(await minors()).toEqual(["6", "6", "6"]);
   expect((await site.rest.find("/storagedomains", "lab")).storage_format).toBe("v5");
   expect(await program.changes()).toEqual({});
 
+  program.declare("Cluster", "new", { name: "new", dataCenter: "lab", version: "4.7" });
   site.stack.logs.length = 0;
   declare("4.7", "4.7", "4.6");
   await program.up();

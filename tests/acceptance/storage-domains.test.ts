@@ -126,7 +126,7 @@ infrastructureTest("a data center keeps someone else's network and quota", async
 
 for (const [backing, storage, place] of [
   ["nfs", nfs("old"), "/exports/old"],
-  ["iscsi", iscsi, iscsiLun(1)],
+  ["iscsi", { ...iscsi, username: "ovirt", password: "chap" }, iscsiLun(1)],
 ] as const) {
   infrastructureTest(`a domain on ${backing} is adopted only when asked`, async ({ simulator, rest, stack }) => {
     const inputs = { name: "old", dataCenter: "Default", [backing]: storage };

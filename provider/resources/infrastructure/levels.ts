@@ -8,6 +8,11 @@ export function levelOf(version: Version | undefined): string {
   return `${version?.major ?? 0}.${version?.minor ?? 0}`;
 }
 
+export function versionOf(level: string): Version {
+  const [major, minor] = level.split(".").map(Number);
+  return { major, minor };
+}
+
 export function knownLevels({ engine, memo }: Context): Promise<ClusterLevel[]> {
   return memo.once("ClusterLevel", "for infrastructure", () => orNone(engine.list("ClusterLevel", "clusterlevels")));
 }
@@ -40,12 +45,12 @@ export function raiseIfReady(context: Context, dataCenter: string): Promise<Clus
     if (level === undefined) return [];
     const behind = await clustersBelow(context, dataCenter, level);
     if (behind.length > 0) return behind;
-    const [major, minor] = level.split(".").map(Number);
+
     const name = await context.directory.nameById(kinds.dataCenter, dataCenter);
     await context.engine.update(
       "DataCenter",
       pathOf(kinds.dataCenter, dataCenter),
-      { version: { major, minor } },
+      { version: versionOf(level) },
       { doing: `raising data center ${name} to ${level}` },
     );
     awaited.delete(dataCenter);

@@ -35,7 +35,8 @@ export const cases = [
       const tamper = (inner: string) => (subject: Subject) => subject.rest.put(assigned(subject), xml(inner));
       const labels = async ({ rest, path }: Subject) => (await rest.list(`${path}/networklabels`)).map(({ id }) => id);
       return [
-        { set: { name: "app net" }, seen: profileNames("app net"), drift: xml("<name>other</name>") },
+        { set: { name: "app nét" }, seen: profileNames("app nét") },
+        { set: { name: "app-net" }, seen: profileNames("app-net"), drift: xml("<name>other</name>") },
         { set: { description: "Apps" }, seen: { description: "Apps" }, drift: xml("<description/>") },
         { set: { comment: "Ours" }, seen: { comment: "Ours" }, drift: xml("<comment/>") },
         { set: { vlan: 0 }, seen: { "vlan.id": "0" }, drift: xml("<vlan/>") },
@@ -49,9 +50,9 @@ export const cases = [
         },
         { set: { qos: "limited" }, seen: { "qos.id": qos }, drift: xml("<qos/>") },
         { set: { qos: undefined }, seen: { qos: undefined } },
-        { set: { defaultProfile: false }, seen: profileNames("app net") },
+        { set: { defaultProfile: false }, seen: profileNames("app-net") },
         { set: { vmNetwork: false }, seen: profileNames(), drift: xml("<usages><usage>vm</usage></usages>") },
-        { set: { vmNetwork: undefined, defaultProfile: undefined }, seen: profileNames("app net") },
+        { set: { vmNetwork: undefined, defaultProfile: undefined }, seen: profileNames("app-net") },
         { set: { stp: true }, seen: { stp: "true" }, drift: xml("<stp>false</stp>") },
         {
           set: { label: "blue" },
@@ -93,7 +94,7 @@ export const cases = [
         { set: { dataCenter: other }, expect: "replace", seen: { "data_center.id": other } },
       ];
     },
-    importAs: () => ["other/app net"],
+    importAs: () => ["other/app-net"],
   }),
   lifecycleCase({
     resource: "VnicProfile",
@@ -124,6 +125,7 @@ export const cases = [
       { set: { networkFilter: undefined }, seen: { "network_filter.id": usual }, since: "4.0" },
       {
         set: { unfiltered: true },
+        since: "4.0",
         seen: { network_filter: undefined },
         drift: profile(`<network_filter id="${usual}"/>`),
       },

@@ -47,6 +47,7 @@ const mountOptions = (backing: string): Step => ({
   set: { [`${backing}.mountOptions`]: "noatime" },
   seen: { "storage.mount_options": "noatime" },
   drift: reconnect("<mount_options>ro</mount_options>"),
+  since: "4.1",
 });
 
 const moreLuns = (backing: string, first: string, second: string): Step[] => [
@@ -157,6 +158,7 @@ export const cases = [
         set: { "iscsi.username": "ovirt", "iscsi.password": "chap-secret" },
         seen: { "storage.volume_group.logical_units.logical_unit.username": "ovirt" },
         drift: reconnect("<username>other</username>"),
+        since: "4.1",
       },
       { set: { overwriteLuns: true }, seen: status("active") },
       ...moreLuns("iscsi", iscsiLun(1), iscsiLun(2)),

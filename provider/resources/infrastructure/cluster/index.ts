@@ -13,7 +13,7 @@ import {
 } from "../../../lifecycle";
 import { fromPairs, omitting, orNone, toPairs } from "../common";
 import { contentsOfCluster } from "../contents";
-import { checkLevel, knownLevels, levelOf, raiseIfReady } from "../levels";
+import { awaitedLevels, checkLevel, knownLevels, levelOf, raiseIfReady, versionOf } from "../levels";
 import { patiently, stillHolds } from "../ordering";
 import { release, releasedFrom, releaseIf, unlessReleased } from "../released";
 import { properties, type ClusterValues } from "./properties";
@@ -123,8 +123,11 @@ export const cluster = defineResource({
     };
   },
 
-  async create({ add, body, wanted }) {
-    const sent = body();
+  async create(step) {
+    const { add, body, wanted } = step;
+    // A new cluster starts at the version that its data center is about to take, or it would hold that back.
+    const awaited = (await awaitedLevels(step)).get(wanted.dataCenter);
+    const sent = { ...(awaited && { version: versionOf(awaited) }), ...body() };
     const hugePagesOff = companions(sent, { memory_policy: { transparent_hugepages: { enabled: false } } });
     const management_network = wanted.managementNetwork ? { id: wanted.managementNetwork } : undefined;
     await add({ body: { ...overlay(hugePagesOff, sent), management_network } });

@@ -1,4 +1,5 @@
 import type { Network, VnicProfile } from "../../../../model";
+import { atLeast } from "../../../api";
 import { defineResource, kinds, listed, PropertyError, type Context, type UpdateStep } from "../../../lifecycle";
 import { describeAll, orNone, waitAWhile } from "../common";
 import { MANAGEMENT_NETWORK } from "../contents";
@@ -70,6 +71,16 @@ export const network = defineResource({
 
   async plan(step) {
     const { known, changes, current, directory } = step;
+    if (
+      changes.has("name") &&
+      !/^[\w-]{1,15}$/.test(known.name ?? "unknown") &&
+      !atLeast(await step.engine.version(), "4.2")
+    ) {
+      throw new PropertyError(
+        "name",
+        `"${known.name}" needs engine 4.2 or later. Set name to at most 15 ASCII letters, digits, _ and -.`,
+      );
+    }
     for (const [index, { cluster }] of (changes.has("clusters") ? (known.clusters ?? []) : []).entries()) {
       const home = cluster && (await directory.holderOf(kinds.cluster, cluster, kinds.dataCenter));
       if (home && known.dataCenter && home !== known.dataCenter) {

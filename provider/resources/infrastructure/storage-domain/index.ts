@@ -128,7 +128,7 @@ export const storageDomain = defineResource({
     const memberships = places.map((id) => new Membership(step, id, entity));
     const joins = places.some((id) => !attachedTo(entity).includes(id));
     const state = wanted.state ?? (creating || joins ? "active" : undefined);
-    if (!creating || entity.status !== "unattached") await updateConnection(step);
+    await updateConnection(step);
     for (const membership of memberships) {
       await membership.join(state);
       if (state === "active") await membership.reach(state);
