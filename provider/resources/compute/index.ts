@@ -3,6 +3,7 @@ import { affinityGroup } from "./affinity-group";
 import { affinityLabel } from "./affinity-label";
 import { disk } from "./disk";
 import { diskAttachment } from "./disk-attachment";
+import { instanceType } from "./instance-type";
 import { snapshot } from "./snapshot";
 import { tag } from "./tag";
 import { template } from "./template";
@@ -14,6 +15,7 @@ export const computeResources: Resource[] = [
   snapshot,
   template,
   vmPool,
+  instanceType,
   affinityGroup,
   affinityLabel,
   tag,

@@ -1,5 +1,5 @@
 import { computeFixtures } from "../../support/compute";
-import { lifecycleCase, type Subject } from "../table";
+import { lifecycleCase, type Step, type Subject } from "../table";
 
 const template = (xml: string) => `<template>${xml}</template>`;
 
@@ -7,6 +7,30 @@ const hasDisk = (expected: object) => async (it: Subject) => {
   const attachments = await it.rest.list(`${it.path}/diskattachments`);
   expect(await Promise.all(attachments.map(({ id }) => it.rest.get(`/disks/${id}`)))).toMatchObject([expected]);
 };
+
+const GiB = 2 ** 30;
+
+function hardwareSteps(wrap: (xml: string) => string): Step[] {
+  const policy = (name: string, gib: number) => wrap(`<memory_policy><${name}>${gib * GiB}</${name}></memory_policy>`);
+  const topology = (name: string): Step => ({
+    set: { [`cpu.${name}`]: 2 },
+    seen: { [`cpu.topology.${name}`]: "2" },
+    drift: wrap(`<cpu><topology><${name}>3</${name}></topology></cpu>`),
+  });
+  return [
+    { set: { memory: "8 GiB" }, seen: { memory: `${8 * GiB}` }, drift: wrap(`<memory>${6 * GiB}</memory>`) },
+    {
+      set: { guaranteedMemory: "2 GiB" },
+      seen: { "memory_policy.guaranteed": `${2 * GiB}` },
+      drift: policy("guaranteed", 1),
+    },
+    { set: { maxMemory: "16 GiB" }, seen: { "memory_policy.max": `${16 * GiB}` }, drift: policy("max", 20) },
+    { set: { maxMemory: "4 GiB" }, expect: "refuse" },
+    ...["sockets", "cores", "threads"].map(topology),
+  ];
+}
+
+const instanceType = (xml: string) => `<instance_type>${xml}</instance_type>`;
 
 export const cases = [
   lifecycleCase({
@@ -28,6 +52,19 @@ export const cases = [
         drift: template("<delete_protected>false</delete_protected>"),
       },
       { set: { deleteProtected: undefined }, seen: { delete_protected: "false" }, since: "3.2" },
+      ...hardwareSteps(template),
+      { set: { "os.type": "rhel_99" }, expect: "refuse", since: "3.5" },
+      { set: { "os.type": "Windows_2022" }, seen: { "os.type": "windows_2022" }, since: "4.5" },
+      {
+        set: { "os.type": "other_linux" },
+        seen: { "os.type": "other_linux" },
+        drift: template("<os><type>other</type></os>"),
+      },
+      {
+        set: { firmware: "q35_sea_bios" },
+        seen: { "bios.type": "q35_sea_bios" },
+        drift: template("<bios><type>q35_ovmf</type></bios>"),
+      },
       { set: { vm: "el9" }, expect: "replace", seen: hasDisk({ alias: "new", format: "cow" }) },
       {
         set: { snapshot: "clean", storageDomain: "fast", format: "raw", seal: true, clonePermissions: true },
@@ -51,7 +88,13 @@ export const cases = [
       await addTemplate("el8");
       return { june: await addDisk({ name: "june" }), el9: await addTemplate("el9"), other: await addCluster("other") };
     },
-    inputs: () => ({ disk: "may", cluster: "Default", baseTemplate: "el8" }),
+    inputs: () => ({
+      disk: "may",
+      memory: "8 GiB",
+      os: { type: "other_linux" },
+      cluster: "Default",
+      baseTemplate: "el8",
+    }),
     steps: ({ june, el9, other }) => [
       {
         set: { versionName: "May" },
@@ -65,5 +108,24 @@ export const cases = [
         seen: { name: "el9", "version.base_template.id": el9, "cluster.id": other },
       },
     ],
+  }),
+
+  lifecycleCase({
+    resource: "InstanceType",
+    since: "3.5",
+    inputs: () => ({ name: "db-large" }),
+    steps: () => [
+      { set: { name: "007" }, seen: { name: "007", memory: `${GiB}` }, drift: instanceType("<name>other</name>") },
+      { set: { description: "<&>" }, seen: { description: "<&>" }, drift: instanceType("<description/>") },
+      ...hardwareSteps(instanceType),
+      { set: { ioThreads: 4 }, seen: { "io.threads": "4" }, drift: instanceType("<io><threads>2</threads></io>") },
+      {
+        set: { "highAvailability.enabled": true, "highAvailability.priority": 50 },
+        seen: { "high_availability.enabled": "true", "high_availability.priority": "50" },
+        drift: instanceType("<high_availability><enabled>false</enabled><priority>1</priority></high_availability>"),
+      },
+      { set: { highAvailability: undefined }, seen: { "high_availability.enabled": "false" } },
+    ],
+    importAs: () => ["007"],
   }),
 ];

@@ -1,7 +1,9 @@
-import type { DiskAttachment, Template, Vm } from "../../../../model";
+import type { DiskAttachment, Template, Vm, VmBase } from "../../../../model";
 import type { Accepted, Engine } from "../../../api";
-import { kinds, pathOf, PropertyError, type CreateStep, type PlanStep } from "../../../lifecycle";
+import { kinds, pathOf, PropertyError, type Context, type CreateStep, type PlanStep } from "../../../lifecycle";
+import { isWindows, knownOsType } from "../../vm/system";
 import { IN_TRANSITION, layoutFor, planSpace } from "../disk-rules";
+import { withCoherentMemory } from "../hardware";
 import { afterAttachments, attachmentsOf, BLANK_TEMPLATE, isRunning, onVm } from "../vm-work";
 import { withCarrier } from "./carrier";
 import type { TemplateValues } from "./properties";
@@ -17,8 +19,27 @@ export async function untilReady(engine: Engine, path: string, label: string, af
   await engine.waitFor(isReady, { doing: `creating ${label}`, after });
 }
 
+/** The body with what must change along with it, for a template that is or starts as `base`. */
+export async function completed(
+  context: Context,
+  body: Template,
+  base: VmBase,
+  wanted: TemplateValues,
+): Promise<Template> {
+  const whole = withCoherentMemory(body, base, wanted);
+  if (!body.os?.type) return whole;
+  // Windows has zone names of its own, and the engine refuses those of the other family.
+  const dropsZone = base.time_zone?.name && isWindows(body.os.type) !== isWindows(base.os?.type);
+  return {
+    ...whole,
+    os: { type: await knownOsType(context, body.os.type) },
+    time_zone: dropsZone ? { name: "" } : undefined,
+  };
+}
+
 export async function planTemplate(step: PlanStep<Template, TemplateValues>): Promise<void> {
   const { engine, known, current, preview, warn } = step;
+  if (known.os?.type && step.changes.has("os.type")) await knownOsType(step, known.os.type);
   if (current) return;
   // Not a rule of `validate`, because an imported template has no source.
   if (!step.declares("vm") && !step.declares("disk"))
@@ -100,7 +121,7 @@ async function addFrom(step: Step, vmId: string, settings: Template): Promise<vo
   });
 }
 
-export async function createTemplate(step: Step, hardware: (base: Vm) => Template): Promise<void> {
+export async function createTemplate(step: Step): Promise<void> {
   const { engine, wanted } = step;
   const { vm, disk, snapshot } = wanted;
   const from = async (vmId: string): Promise<void> => {
@@ -113,11 +134,11 @@ export async function createTemplate(step: Step, hardware: (base: Vm) => Templat
     );
     if (!snapshot && isRunning(source))
       throw new PropertyError("vm", `VM ${source.name} is running, and a template needs it stopped.`);
-    await addFrom(step, vmId, { ...step.body(), ...hardware(source) });
+    await addFrom(step, vmId, await completed(step, step.body(), source, wanted));
   };
   if (disk) {
-    const { cluster, os, bios, type } = step.body();
-    return withCarrier(step, disk, { cluster, os, bios, type }, from);
+    const { cluster, os, bios } = await completed(step, step.body(), {}, wanted);
+    return withCarrier(step, disk, { cluster, os, bios }, from);
   }
   if (!snapshot) await afterAttachments(step, String(vm));
   await onVm(step, String(vm), () => from(String(vm)));

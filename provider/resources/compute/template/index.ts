@@ -1,6 +1,7 @@
 import { defineResource, kinds, type Context } from "../../../lifecycle";
+import { validateMemory } from "../hardware";
 import { removeCarrier } from "./carrier";
-import { createTemplate, planTemplate, untilReady } from "./create";
+import { completed, createTemplate, planTemplate, untilReady } from "./create";
 import { templateProperties } from "./properties";
 import { removeTemplate } from "./remove";
 
@@ -18,7 +19,9 @@ export const template = defineResource({
   ownsName: (inputs) => inputs.baseTemplate === undefined,
   properties: templateProperties,
 
-  validate({ declares, problem }) {
+  validate(step) {
+    const { declares, problem } = step;
+    validateMemory(step);
     if (declares("vm") && declares("disk")) problem("disk", "Give a vm or a disk, not both.");
     if (declares("disk") && !declares("cluster")) problem("cluster", "It is required for a template from a disk.");
     if (declares("snapshot") && !declares("vm")) problem("vm", "It is required with a snapshot.");
@@ -29,7 +32,7 @@ export const template = defineResource({
 
   readOptions: () => ({ follow: ["disk_attachments.disk"] }),
 
-  create: (step) => createTemplate(step, () => ({})),
+  create: createTemplate,
 
   async update(first) {
     const { engine, path, label, creating, wanted } = first;
@@ -39,7 +42,7 @@ export const template = defineResource({
     if (Object.keys(body).length === 0) return;
     // An update that does not mention the sound card removes it.
     const { soundcard_enabled } = await engine.get("Template", path, { allContent: true });
-    await first.put({ ...body, soundcard_enabled });
+    await first.put({ ...(await completed(first, body, first.entity, wanted)), soundcard_enabled });
   },
 
   async delete(step) {

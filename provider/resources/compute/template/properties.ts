@@ -10,6 +10,7 @@ import {
   text,
   type ValuesOf,
 } from "../../../lifecycle";
+import { hardwareProperties } from "../hardware";
 
 const { optional, output } = propertiesOf("Template");
 
@@ -74,6 +75,24 @@ export const templateProperties = {
   versionName: optional(text({ maxLength: 100 }), {
     description: "A name for this version.",
     path: "version.version_name",
+  }),
+  ...hardwareProperties,
+  os: optional(
+    z.object({
+      type: optional(text({ pattern: /^\S+$/, accepts: "an operating system's name such as rhel_9x64" }), {
+        description: "The guest's operating system, such as `rhel_9x64`, `other_linux` or `windows_2022`.",
+        path: "os.type",
+        engineDefault: "other",
+        same: (wanted, actual) => wanted.toLowerCase() === actual.toLowerCase(),
+      }),
+    }),
+    { description: "The operating system on the template's disks." },
+  ),
+  firmware: optional(choice(["i440fx_sea_bios", "q35_sea_bios", "q35_ovmf", "q35_secure_boot"]), {
+    description:
+      "The chipset and firmware that the image boots with; `ovmf` is UEFI. The default is the VM's or the cluster's.",
+    path: "bios.type",
+    keepWhenRemoved: true,
   }),
   deleteProtected: optional(flag(), {
     description: "Whether the engine refuses to remove the template. New VMs inherit it.",

@@ -1,0 +1,54 @@
+import { z } from "zod";
+import { defineResource, flag, GiB, integer, kinds, objectName, propertiesOf, text } from "../../lifecycle";
+import { hardwareProperties, validateMemory, withCoherentMemory } from "./hardware";
+
+const { optional } = propertiesOf("InstanceType");
+
+export const instanceType = defineResource({
+  name: "InstanceType",
+  description: "A named size for VMs. Without `memory` it has 1 GiB. A change reaches every VM of the type.",
+  kind: kinds.instanceType,
+  properties: {
+    name: optional(objectName("unicode", 64), { description: "The name, unique in the engine.", path: "name" }),
+    description: optional(text({ maxLength: 255 }), { description: "What the type is for.", path: "description" }),
+    ...hardwareProperties,
+    ioThreads: optional(integer({ min: 0, max: 127 }), {
+      description: "The threads that serve the disks; 0 for none.",
+      path: "io.threads",
+      engineDefault: 1,
+    }),
+    highAvailability: optional(
+      z.object({
+        enabled: optional(flag(), {
+          description: "Whether a VM is restarted elsewhere when it or its host fails.",
+          path: "high_availability.enabled",
+          engineDefault: false,
+        }),
+        priority: optional(integer({ min: 0, max: 100 }), {
+          description: "The order of restarts and migrations: 1 is low, 50 medium and 100 high.",
+          path: "high_availability.priority",
+          engineDefault: 0,
+        }),
+      }),
+      { description: "What happens to a VM after a failure." },
+    ),
+  },
+
+  validate: validateMemory,
+
+  plan({ current, changes, preview, warn }) {
+    if (preview && current && changes.has(...Object.keys(hardwareProperties), "ioThreads", "highAvailability"))
+      warn(`Every VM of type ${current.actual.name} takes this change too; a running one at its next boot.`);
+    return Promise.resolve();
+  },
+
+  async create({ wanted, body, add }) {
+    // The engine's default is no memory at all, and no VM can be made of such a type.
+    const memory = wanted.memory ?? Math.min(Math.max(GiB, wanted.guaranteedMemory ?? 0), wanted.maxMemory ?? Infinity);
+    await add({ body: { ...body(), memory } });
+  },
+
+  async update({ entity, wanted, body, put }) {
+    await put(withCoherentMemory(body(), entity, wanted));
+  },
+});
