@@ -129,6 +129,19 @@ test("a running VM's disk grows and moves, and a host's failure at either is rep
   expect((await rest.get(`/vms/${vm.id}`)).status).toBe("up");
 });
 
+test.each(["3.6.0", "4.3.10"])("engine %s grows a disk only while a VM has it", async (engineVersion) => {
+  const { rest, stack, addVm, ids } = await start({ engineVersion });
+  const [disk, larger] = [await stack.create("Disk", "pgdata", small), { ...small, size: "2 GiB" }];
+  await expect(disk.preview(larger)).rejects.toThrow(/size: It needs engine 4.4 .* Attach the disk first/);
+  const attachment = await stack.create("DiskAttachment", "data", { vm: (await addVm("db", [])).id, disk: disk.id });
+  await disk.up(larger);
+  expect((await rest.get(`/disks/${disk.id}`)).provisioned_size).toBe(`${2 * GiB}`);
+  await expectSettled(disk, larger);
+  await attachment.destroy();
+  await disk.destroy();
+  expect(await ids("/disks")).toEqual([]);
+});
+
 test("a disk that someone else's VM has is not removed", async () => {
   const { stack, addVm, attach, ids } = await start();
   const disk = await stack.create("Disk", "pgdata", small);

@@ -1,5 +1,5 @@
 import type { Disk } from "../../../../model";
-import { atLeast } from "../../../api";
+import { atLeast, supports } from "../../../api";
 import { inspectImage, isUrl, parseChecksum, type ImageSource } from "../../../api/transfer";
 import {
   formatSize,
@@ -11,6 +11,7 @@ import {
   type Some,
   type ValidateStep,
 } from "../../../lifecycle";
+import { vmsHolding } from "./holders";
 import { layoutFor, layoutProblem, refuseShrink, type DiskWish } from "./layout";
 import type { DiskValues } from "./properties";
 import { planSpace } from "./space";
@@ -118,15 +119,27 @@ export function changedWish(wanted: Some<DiskValues>, actual: Some<DiskValues>):
   return { size, format, sparse: wanted.sparse, shareable, incrementalBackup };
 }
 
+/** Older engines change a disk only through a VM that has it. */
+async function refuseFloatingChange({ engine, changes }: Step, id: string): Promise<void> {
+  const version = await engine.version();
+  const edit = changes.all.find(({ path, property }) => path[0] !== "storageDomain" && !property.writeOnly);
+  if (!edit || supports(version, "updateFloatingDisk") || (await vmsHolding(engine, id)).length > 0) return;
+  throw new PropertyError(
+    edit.path,
+    `It needs engine 4.4 or later to change a disk that no VM has, and this engine is ${version.text}. Attach the disk first.`,
+  );
+}
+
 export async function planDisk(step: Step): Promise<void> {
   const { known, current, changes, preview, engine, warn } = step;
   if (!current) return planNew(step);
   const { id, actual } = current;
+  refuseShrink(known.size, actual.size);
+  await refuseFloatingChange(step, id);
   if (current.entity.lun_storage) {
     if (step.declares("lun")) return;
     throw new PropertyError("lun", "A direct LUN cannot become an image. Declare a new disk.");
   }
-  refuseShrink(known.size, actual.size);
   if (!changes.has("storageDomain", "size", "format", "sparse", "shareable", "incrementalBackup")) return;
   const layoutInput = ["format", "sparse"].find((input) => changes.has(input));
   if (layoutInput && !step.isUnknown(layoutInput) && !atLeast(await engine.version(), "4.5"))
