@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import type { Disk, HostStorage } from "../../../../model";
 import { EngineError, type Reply } from "../../../api";
 import { discardDisk, uploadImage, type ImageSource } from "../../../api/transfer";
@@ -96,7 +95,7 @@ async function make(step: Step, body: Disk, added: (id: string) => void): Promis
 export async function createDisk(step: CreateStep<Disk, DiskValues>): Promise<void> {
   let id: string | undefined;
   try {
-    await make(step, { ...step.body(), id: randomUUID() }, (given) => (id = given));
+    await make(step, { ...step.body(), id: step.newId() }, (given) => (id = given));
   } catch (error) {
     // A failed upload takes its disk with it, and then there is nothing to keep in the state.
     const remains =
