@@ -2,6 +2,8 @@
 // *** Do not edit by hand unless you're certain you know what you are doing! ***
 
 import * as pulumi from "@pulumi/pulumi";
+import * as inputs from "./types/input";
+import * as outputs from "./types/output";
 import * as utilities from "./utilities";
 
 /**
@@ -51,6 +53,10 @@ export interface GetTemplateResult {
      */
     readonly comment?: string;
     /**
+     * The virtual CPUs.
+     */
+    readonly cpu?: outputs.TemplateCpuState;
+    /**
      * Whether the engine refuses to remove the template. New VMs inherit it.
      */
     readonly deleteProtected?: boolean;
@@ -63,13 +69,33 @@ export interface GetTemplateResult {
      */
     readonly diskNames: string[];
     /**
+     * The chipset and firmware that the image boots with; `ovmf` is UEFI. The default is the VM's or the cluster's.
+     */
+    readonly firmware?: string;
+    /**
+     * The physical memory that ballooning never takes. Left out, it is lowered when it would exceed `memory`. As an output, in bytes.
+     */
+    readonly guaranteedMemory?: number;
+    /**
      * The id, as a Template has it.
      */
     readonly id: string;
     /**
+     * The limit for adding memory to a running VM. Left out, it becomes four times `memory` when passed. As an output, in bytes.
+     */
+    readonly maxMemory?: number;
+    /**
+     * The memory that a guest sees. As an output, in bytes.
+     */
+    readonly memory?: number;
+    /**
      * The name, unique in the data center. A version has its base's name, and cannot be given one.
      */
     readonly name: string;
+    /**
+     * The operating system on the template's disks.
+     */
+    readonly os?: outputs.TemplateOsState;
     /**
      * A name for this version.
      */

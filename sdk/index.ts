@@ -195,6 +195,16 @@ export const getHosts: typeof import("./getHosts").getHosts = null as any;
 export const getHostsOutput: typeof import("./getHosts").getHostsOutput = null as any;
 utilities.lazyLoad(exports, ["getHosts","getHostsOutput"], () => require("./getHosts"));
 
+export { GetInstanceTypeArgs, GetInstanceTypeResult, GetInstanceTypeOutputArgs } from "./getInstanceType";
+export const getInstanceType: typeof import("./getInstanceType").getInstanceType = null as any;
+export const getInstanceTypeOutput: typeof import("./getInstanceType").getInstanceTypeOutput = null as any;
+utilities.lazyLoad(exports, ["getInstanceType","getInstanceTypeOutput"], () => require("./getInstanceType"));
+
+export { GetInstanceTypesArgs, GetInstanceTypesResult, GetInstanceTypesOutputArgs } from "./getInstanceTypes";
+export const getInstanceTypes: typeof import("./getInstanceTypes").getInstanceTypes = null as any;
+export const getInstanceTypesOutput: typeof import("./getInstanceTypes").getInstanceTypesOutput = null as any;
+utilities.lazyLoad(exports, ["getInstanceTypes","getInstanceTypesOutput"], () => require("./getInstanceTypes"));
+
 export { GetIscsiTargetsArgs, GetIscsiTargetsResult, GetIscsiTargetsOutputArgs } from "./getIscsiTargets";
 export const getIscsiTargets: typeof import("./getIscsiTargets").getIscsiTargets = null as any;
 export const getIscsiTargetsOutput: typeof import("./getIscsiTargets").getIscsiTargetsOutput = null as any;
@@ -365,6 +375,11 @@ export type Host = import("./host").Host;
 export const Host: typeof import("./host").Host = null as any;
 utilities.lazyLoad(exports, ["Host"], () => require("./host"));
 
+export { InstanceTypeArgs } from "./instanceType";
+export type InstanceType = import("./instanceType").InstanceType;
+export const InstanceType: typeof import("./instanceType").InstanceType = null as any;
+utilities.lazyLoad(exports, ["InstanceType"], () => require("./instanceType"));
+
 export { MacPoolArgs } from "./macPool";
 export type MacPool = import("./macPool").MacPool;
 export const MacPool: typeof import("./macPool").MacPool = null as any;
@@ -483,6 +498,8 @@ const _module = {
                 return new Group(name, <any>undefined, { urn })
             case "ovirt:index:Host":
                 return new Host(name, <any>undefined, { urn })
+            case "ovirt:index:InstanceType":
+                return new InstanceType(name, <any>undefined, { urn })
             case "ovirt:index:MacPool":
                 return new MacPool(name, <any>undefined, { urn })
             case "ovirt:index:Network":

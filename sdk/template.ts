@@ -2,6 +2,8 @@
 // *** Do not edit by hand unless you're certain you know what you are doing! ***
 
 import * as pulumi from "@pulumi/pulumi";
+import * as inputs from "./types/input";
+import * as outputs from "./types/output";
 import * as utilities from "./utilities";
 
 /**
@@ -55,6 +57,10 @@ export class Template extends pulumi.CustomResource {
      */
     declare public readonly comment: pulumi.Output<string | undefined>;
     /**
+     * The virtual CPUs.
+     */
+    declare public readonly cpu: pulumi.Output<outputs.TemplateCpuState | undefined>;
+    /**
      * Whether the engine refuses to remove the template. New VMs inherit it.
      */
     declare public readonly deleteProtected: pulumi.Output<boolean | undefined>;
@@ -71,13 +77,33 @@ export class Template extends pulumi.CustomResource {
      */
     declare public /*out*/ readonly diskNames: pulumi.Output<string[]>;
     /**
+     * The chipset and firmware that the image boots with; `ovmf` is UEFI. The default is the VM's or the cluster's.
+     */
+    declare public readonly firmware: pulumi.Output<string | undefined>;
+    /**
      * The format of the template's disks. By default each keeps its own.
      */
     declare public readonly format: pulumi.Output<string | undefined>;
     /**
+     * The physical memory that ballooning never takes. Left out, it is lowered when it would exceed `memory`. As an output, in bytes.
+     */
+    declare public readonly guaranteedMemory: pulumi.Output<number | undefined>;
+    /**
+     * The limit for adding memory to a running VM. Left out, it becomes four times `memory` when passed. As an output, in bytes.
+     */
+    declare public readonly maxMemory: pulumi.Output<number | undefined>;
+    /**
+     * The memory that a guest sees. As an output, in bytes.
+     */
+    declare public readonly memory: pulumi.Output<number | undefined>;
+    /**
      * The name, unique in the data center. A version has its base's name, and cannot be given one.
      */
     declare public readonly name: pulumi.Output<string>;
+    /**
+     * The operating system on the template's disks.
+     */
+    declare public readonly os: pulumi.Output<outputs.TemplateOsState | undefined>;
     /**
      * Whether a Linux guest's machine id, SSH host keys and the like are removed from the copy.
      */
@@ -118,11 +144,17 @@ export class Template extends pulumi.CustomResource {
             resourceInputs["clonePermissions"] = args?.clonePermissions;
             resourceInputs["cluster"] = args?.cluster;
             resourceInputs["comment"] = args?.comment;
+            resourceInputs["cpu"] = args?.cpu;
             resourceInputs["deleteProtected"] = args?.deleteProtected;
             resourceInputs["description"] = args?.description;
             resourceInputs["disk"] = args?.disk;
+            resourceInputs["firmware"] = args?.firmware;
             resourceInputs["format"] = args?.format;
+            resourceInputs["guaranteedMemory"] = args?.guaranteedMemory;
+            resourceInputs["maxMemory"] = args?.maxMemory;
+            resourceInputs["memory"] = args?.memory;
             resourceInputs["name"] = args?.name;
+            resourceInputs["os"] = args?.os;
             resourceInputs["seal"] = args?.seal;
             resourceInputs["snapshot"] = args?.snapshot;
             resourceInputs["storageDomain"] = args?.storageDomain;
@@ -137,12 +169,18 @@ export class Template extends pulumi.CustomResource {
             resourceInputs["clonePermissions"] = undefined /*out*/;
             resourceInputs["cluster"] = undefined /*out*/;
             resourceInputs["comment"] = undefined /*out*/;
+            resourceInputs["cpu"] = undefined /*out*/;
             resourceInputs["deleteProtected"] = undefined /*out*/;
             resourceInputs["description"] = undefined /*out*/;
             resourceInputs["disk"] = undefined /*out*/;
             resourceInputs["diskNames"] = undefined /*out*/;
+            resourceInputs["firmware"] = undefined /*out*/;
             resourceInputs["format"] = undefined /*out*/;
+            resourceInputs["guaranteedMemory"] = undefined /*out*/;
+            resourceInputs["maxMemory"] = undefined /*out*/;
+            resourceInputs["memory"] = undefined /*out*/;
             resourceInputs["name"] = undefined /*out*/;
+            resourceInputs["os"] = undefined /*out*/;
             resourceInputs["seal"] = undefined /*out*/;
             resourceInputs["snapshot"] = undefined /*out*/;
             resourceInputs["storageDomain"] = undefined /*out*/;
@@ -176,6 +214,10 @@ export interface TemplateArgs {
      */
     comment?: pulumi.Input<string | undefined>;
     /**
+     * The virtual CPUs.
+     */
+    cpu?: pulumi.Input<inputs.TemplateCpuArgs | undefined>;
+    /**
      * Whether the engine refuses to remove the template. New VMs inherit it. Default: `false`. Needs engine 3.2.
      */
     deleteProtected?: pulumi.Input<boolean | undefined>;
@@ -188,13 +230,33 @@ export interface TemplateArgs {
      */
     disk?: pulumi.Input<string | undefined>;
     /**
+     * The chipset and firmware that the image boots with; `ovmf` is UEFI. The default is the VM's or the cluster's. Accepts one of i440fx_sea_bios, q35_sea_bios, q35_ovmf, q35_secure_boot. Needs engine 4.3.
+     */
+    firmware?: pulumi.Input<string | undefined>;
+    /**
      * The format of the template's disks. By default each keeps its own. Accepts one of cow, raw. A change replaces the resource.
      */
     format?: pulumi.Input<string | undefined>;
     /**
+     * The physical memory that ballooning never takes. Left out, it is lowered when it would exceed `memory`. Accepts a size with a unit, such as "512 MiB" or "8 GiB".
+     */
+    guaranteedMemory?: pulumi.Input<string | undefined>;
+    /**
+     * The limit for adding memory to a running VM. Left out, it becomes four times `memory` when passed. Accepts a size with a unit, such as "512 MiB" or "8 GiB". Needs engine 4.1.
+     */
+    maxMemory?: pulumi.Input<string | undefined>;
+    /**
+     * The memory that a guest sees. Accepts a size with a unit, such as "512 MiB" or "8 GiB".
+     */
+    memory?: pulumi.Input<string | undefined>;
+    /**
      * The name, unique in the data center. A version has its base's name, and cannot be given one. Accepts a name of 1 to 64 letters, digits, dots, _ and -. Generated if left out.
      */
     name?: pulumi.Input<string | undefined>;
+    /**
+     * The operating system on the template's disks.
+     */
+    os?: pulumi.Input<inputs.TemplateOsArgs | undefined>;
     /**
      * Whether a Linux guest's machine id, SSH host keys and the like are removed from the copy. Default: `false`. A change replaces the resource. Needs engine 4.1.
      */

@@ -460,6 +460,38 @@ export interface HostPowerManagementArgs {
 }
 
 /**
+ * The virtual CPUs.
+ */
+export interface InstanceTypeCpuArgs {
+    /**
+     * The cores of each socket. Accepts a whole number from 1 to 254. Default: `1`.
+     */
+    cores?: pulumi.Input<number | undefined>;
+    /**
+     * The number of sockets. Accepts a whole number from 1 to 10000. Default: `1`.
+     */
+    sockets?: pulumi.Input<number | undefined>;
+    /**
+     * The threads of each core. Accepts a whole number from 1 to 8. Default: `1`. Needs engine 3.2.
+     */
+    threads?: pulumi.Input<number | undefined>;
+}
+
+/**
+ * What happens to a VM after a failure.
+ */
+export interface InstanceTypeHighAvailabilityArgs {
+    /**
+     * Whether a VM is restarted elsewhere when it or its host fails. Default: `false`. Needs engine 3.5.
+     */
+    enabled?: pulumi.Input<boolean | undefined>;
+    /**
+     * The order of restarts and migrations: 1 is low, 50 medium and 100 high. Accepts a whole number from 0 to 100. Default: `0`. Needs engine 3.5.
+     */
+    priority?: pulumi.Input<number | undefined>;
+}
+
+/**
  * The addresses. No two ranges may overlap, in this pool or across pools.
  */
 export interface MacPoolRangeArgs {
@@ -617,6 +649,34 @@ export interface StorageDomainPosixArgs {
      * The file system, such as `ceph` or `gfs2`. It cannot be changed.
      */
     vfsType: pulumi.Input<string>;
+}
+
+/**
+ * The virtual CPUs.
+ */
+export interface TemplateCpuArgs {
+    /**
+     * The cores of each socket. Accepts a whole number from 1 to 254. Default: `1`.
+     */
+    cores?: pulumi.Input<number | undefined>;
+    /**
+     * The number of sockets. Accepts a whole number from 1 to 10000. Default: `1`.
+     */
+    sockets?: pulumi.Input<number | undefined>;
+    /**
+     * The threads of each core. Accepts a whole number from 1 to 8. Default: `1`. Needs engine 3.2.
+     */
+    threads?: pulumi.Input<number | undefined>;
+}
+
+/**
+ * The operating system on the template's disks.
+ */
+export interface TemplateOsArgs {
+    /**
+     * The guest's operating system, such as `rhel_9x64`, `other_linux` or `windows_2022`. Accepts an operating system's name such as rhel_9x64. Default: `"other"`.
+     */
+    type?: pulumi.Input<string | undefined>;
 }
 
 /**

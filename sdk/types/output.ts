@@ -1138,6 +1138,48 @@ export interface GetHostsItemState {
 }
 
 /**
+ * The objects that were found.
+ */
+export interface GetInstanceTypesItemState {
+    /**
+     * The virtual CPUs.
+     */
+    cpu?: outputs.InstanceTypeCpuState;
+    /**
+     * What the type is for.
+     */
+    description?: string;
+    /**
+     * The physical memory that ballooning never takes. Left out, it is lowered when it would exceed `memory`. As an output, in bytes.
+     */
+    guaranteedMemory?: number;
+    /**
+     * What happens to a VM after a failure.
+     */
+    highAvailability?: outputs.InstanceTypeHighAvailabilityState;
+    /**
+     * The id, as a InstanceType has it.
+     */
+    id: string;
+    /**
+     * The threads that serve the disks; 0 for none.
+     */
+    ioThreads?: number;
+    /**
+     * The limit for adding memory to a running VM. Left out, it becomes four times `memory` when passed. As an output, in bytes.
+     */
+    maxMemory?: number;
+    /**
+     * The memory that a guest sees. As an output, in bytes.
+     */
+    memory?: number;
+    /**
+     * The name, unique in the engine.
+     */
+    name: string;
+}
+
+/**
  * The targets, once for each portal that offers them.
  */
 export interface GetIscsiTargetsItemState {
@@ -1726,6 +1768,10 @@ export interface GetTemplatesItemState {
      */
     comment?: string;
     /**
+     * The virtual CPUs.
+     */
+    cpu?: outputs.TemplateCpuState;
+    /**
      * Whether the engine refuses to remove the template. New VMs inherit it.
      */
     deleteProtected?: boolean;
@@ -1738,13 +1784,33 @@ export interface GetTemplatesItemState {
      */
     diskNames: string[];
     /**
+     * The chipset and firmware that the image boots with; `ovmf` is UEFI. The default is the VM's or the cluster's.
+     */
+    firmware?: string;
+    /**
+     * The physical memory that ballooning never takes. Left out, it is lowered when it would exceed `memory`. As an output, in bytes.
+     */
+    guaranteedMemory?: number;
+    /**
      * The id, as a Template has it.
      */
     id: string;
     /**
+     * The limit for adding memory to a running VM. Left out, it becomes four times `memory` when passed. As an output, in bytes.
+     */
+    maxMemory?: number;
+    /**
+     * The memory that a guest sees. As an output, in bytes.
+     */
+    memory?: number;
+    /**
      * The name, unique in the data center. A version has its base's name, and cannot be given one.
      */
     name: string;
+    /**
+     * The operating system on the template's disks.
+     */
+    os?: outputs.TemplateOsState;
     /**
      * A name for this version.
      */
@@ -2286,6 +2352,38 @@ export interface HostPowerManagementState {
 }
 
 /**
+ * The virtual CPUs.
+ */
+export interface InstanceTypeCpuState {
+    /**
+     * The cores of each socket.
+     */
+    cores?: number;
+    /**
+     * The number of sockets.
+     */
+    sockets?: number;
+    /**
+     * The threads of each core.
+     */
+    threads?: number;
+}
+
+/**
+ * What happens to a VM after a failure.
+ */
+export interface InstanceTypeHighAvailabilityState {
+    /**
+     * Whether a VM is restarted elsewhere when it or its host fails.
+     */
+    enabled?: boolean;
+    /**
+     * The order of restarts and migrations: 1 is low, 50 medium and 100 high.
+     */
+    priority?: number;
+}
+
+/**
  * The addresses. No two ranges may overlap, in this pool or across pools.
  */
 export interface MacPoolRangeState {
@@ -2439,6 +2537,34 @@ export interface StorageDomainPosixState {
      * The file system, such as `ceph` or `gfs2`.
      */
     vfsType: string;
+}
+
+/**
+ * The virtual CPUs.
+ */
+export interface TemplateCpuState {
+    /**
+     * The cores of each socket.
+     */
+    cores?: number;
+    /**
+     * The number of sockets.
+     */
+    sockets?: number;
+    /**
+     * The threads of each core.
+     */
+    threads?: number;
+}
+
+/**
+ * The operating system on the template's disks.
+ */
+export interface TemplateOsState {
+    /**
+     * The guest's operating system, such as `rhel_9x64`, `other_linux` or `windows_2022`.
+     */
+    type?: string;
 }
 
 /**

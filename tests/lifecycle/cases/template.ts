@@ -54,7 +54,7 @@ export const cases = [
       { set: { deleteProtected: undefined }, seen: { delete_protected: "false" }, since: "3.2" },
       ...hardwareSteps(template),
       { set: { "os.type": "rhel_99" }, expect: "refuse", since: "3.5" },
-      { set: { "os.type": "Windows_2022" }, seen: { "os.type": "windows_2022" }, since: "4.5" },
+      { set: { "os.type": "Windows_2012x64" }, seen: { "os.type": "windows_2012x64" }, since: "4.5" },
       {
         set: { "os.type": "other_linux" },
         seen: { "os.type": "other_linux" },
