@@ -87,8 +87,10 @@ class Trial {
     }
     expect(plan.op).toBe(outcome ?? "update");
     // Removing what an object was made from is no change.
-    const isChange = (path: string) =>
-      set[path] !== undefined || !isFixed(propertyAt(this.subjectCase.resource, parsePath(path)).property);
+    const isChange = (path: string) => {
+      const { property } = propertyAt(this.subjectCase.resource, parsePath(path));
+      return set[path] !== undefined || !isFixed(property) || property.clear !== undefined;
+    };
     expectPaths("preview", plan.paths, Object.keys(set).filter(isChange));
 
     await this.managed.up((this.inputs = next));

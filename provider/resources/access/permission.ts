@@ -32,7 +32,10 @@ export function targetProperties(
 ): Record<TargetName, z.ZodOptional<z.ZodType<string>>> {
   const entries = TARGET_NAMES.map((name) => {
     const kind: Kind = kinds[name];
-    return [name, optional(reference(kind), { description: describe(kind.noun), change, since: TARGET_SINCE[name] })];
+    return [
+      name,
+      optional(reference(kind), { description: describe(kind.noun), change, clear: {}, since: TARGET_SINCE[name] }),
+    ];
   });
   return Object.fromEntries(entries);
 }
@@ -95,7 +98,7 @@ export const permission = defineResource({
 
   async observe(entity, step) {
     // A permission never moves, so what was declared saves the search.
-    const target = step.declared ? targetIn(step.declared) : await targetOf(step, entity);
+    const target = targetIn(step.declared ?? {}) ?? (await targetOf(step, entity));
     return target ? { [target.name]: target.id } : {};
   },
 

@@ -1,3 +1,4 @@
+import { TARGET_SINCE, type TargetName } from "../../../provider/resources/access/targets";
 import { lifecycleCase, type Step, type Subject } from "../table";
 
 const permits =
@@ -20,6 +21,7 @@ function moves(...targets: [input: string, value: string, path: string][]): Step
   return targets.map(([input, value, path], index) => ({
     set: { ...(index > 0 && { [targets[index - 1]![0]]: undefined }), [input]: value },
     expect: "replace",
+    since: TARGET_SINCE[input as TargetName],
     async seen({ rest, id }) {
       expect((await rest.list(`${path}/permissions`)).map((it) => it.id)).toContain(id);
       expect((await rest.list("/permissions")).map((it) => it.id)).not.toContain(id);
