@@ -131,6 +131,10 @@ export const system: Block = {
     if (type && step.changes.has("os.type")) await knownOsType(step, type);
   },
 
+  // The engine would store the type at once and the time zone later, and refuse other updates in between.
+  needsStop: ({ actual, wanted: { os } }) =>
+    os?.type && isWindows(os.type) !== isWindows(actual.os?.type) ? ["os.type"] : [],
+
   async complete(body, { base, wanted, context }) {
     const typed = body.os?.type;
     if (!typed) return {};
