@@ -32,11 +32,11 @@ const COLLECTIONS: Record<string, string> = {
 };
 
 /** What is in the engine's lists and is nobody's object. */
-const IS_INCIDENTAL: Record<string, (item: Xml, ownerId?: string) => boolean> = {
+const IS_INCIDENTAL: Record<string, (item: Xml) => boolean> = {
   Disk: (disk) => disk.content_type === "ovf_store",
   Snapshot: (snapshot) => snapshot.snapshot_type === "active",
-  // Inherited, or given to the VM's creator.
-  Permission: (permission, vmId) => permission.vm?.id !== vmId || permission.user?.id === ADMIN_ID,
+  // Those of groups and of the administrator are built in, or given to a creator.
+  Permission: (permission) => (permission.user?.id ?? ADMIN_ID) === ADMIN_ID,
 };
 
 export type Census = Record<string, number>;
@@ -46,9 +46,9 @@ export async function census(rest: Rest): Promise<Census> {
   for (const [type, path] of Object.entries(COLLECTIONS)) {
     const [outer, inner] = path.split("/*/");
     const items = await rest.list(`/${outer}`);
-    const counted = (list: Xml[], owner?: string) => list.filter((it) => !IS_INCIDENTAL[type]?.(it, owner)).length;
+    const counted = (list: Xml[]) => list.filter((it) => !IS_INCIDENTAL[type]?.(it)).length;
     counts[type] = inner ? 0 : counted(items);
-    for (const { id } of inner ? items : []) counts[type] += counted(await rest.list(`/${outer}/${id}/${inner}`), id);
+    for (const { id } of inner ? items : []) counts[type] += counted(await rest.list(`/${outer}/${id}/${inner}`));
   }
   return counts;
 }
