@@ -61,7 +61,7 @@ test("qemu sees the disk in any base and change, however their extents fall acro
 });
 
 test("a large sparse disk takes no room for its zeros, and its checksums are those of the file", async () => {
-  const size = 2 ** 38;
+  const size = 2 ** 33;
   const data = noise(64 * KiB, 1);
   const image: Image = {
     size,

@@ -241,6 +241,20 @@ test.each([
   expect(await site.leftovers(vm.id)).toEqual(NOTHING);
 });
 
+test("an engine before 4.4 is backed up by image transfer, and restored to", async () => {
+  const old = await startBackupSite({ engineVersion: "4.2.8" });
+  try {
+    const vm = await old.subject([{ format: "raw" }]);
+    const first = await vm.backUp();
+    old.storage.write(vm.diskId, MiB, 100 * KiB, "change");
+    const second = await vm.backUp();
+    expect(second.manifest).toMatchObject({ strategy: "image_transfer", parent: first.manifest.id });
+    expect(compareImages((await old.restore(second)).images.root, old.storage.imageOf(vm.diskId))).toBe(IDENTICAL);
+  } finally {
+    await old.close();
+  }
+});
+
 test("disks can be left out, and those that cannot be backed up are named", async () => {
   const vm = await site.subject([
     {},

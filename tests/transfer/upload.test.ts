@@ -8,6 +8,8 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import type { Engine } from "../../provider/api";
 import { inspectImage, uploadImage } from "../../provider/api/transfer";
+import { readBytes } from "../../provider/api/transfer/image";
+import { withTransfer } from "../../provider/api/transfer/transfer";
 import { storageOf } from "../../simulator/backup/storage";
 import { type ImageSite, startClientSite, startImageSite } from "../support/image-site";
 import { compareImages, IDENTICAL, KiB, makeQcow2, makeRaw, MiB, qemuImg } from "../support/images";
@@ -151,25 +153,42 @@ test("an engine before 4.3 gets the file as it is", async () => {
 });
 
 describe("the simulator's own image server", () => {
-  test.each(["4.5.7", "4.2.8"])(
-    "keeps an upload, which the official client reads back (engine %s)",
-    async (engineVersion) => {
-      const site = await startClientSite({ engineVersion });
-      try {
-        const diskId = await site.addDisk();
-        await upload(site.engine(), diskId, sources.qcow2);
-        const [target, passwordFile] = [join(folder, "back.qcow2"), join(folder, "password")];
-        writeFileSync(passwordFile, site.sim.password);
-        const login = ["--engine-url", new URL(site.sim.url).origin, "--username", site.sim.username];
-        const files = ["--password-file", passwordFile, "--cafile", site.sim.caFile];
-        await promisify(execFile)(pythonTool("ovirt-img"), ["download-disk", ...login, ...files, diskId, target]);
-        expect(compareImages(target, sources.raw)).toBe(IDENTICAL);
-        expect(qemuImg("check", target)).toContain("No errors");
-      } finally {
-        await site.close();
-      }
-    },
-  );
+  test("keeps an upload, which the official client reads back", async () => {
+    const site = await startClientSite();
+    try {
+      const diskId = await site.addDisk();
+      await upload(site.engine(), diskId, sources.qcow2);
+      const [target, passwordFile] = [join(folder, "back.qcow2"), join(folder, "password")];
+      writeFileSync(passwordFile, site.sim.password);
+      const login = ["--engine-url", new URL(site.sim.url).origin, "--username", site.sim.username];
+      const files = ["--password-file", passwordFile, "--cafile", site.sim.caFile];
+      await promisify(execFile)(pythonTool("ovirt-img"), ["download-disk", ...login, ...files, diskId, target]);
+      expect(compareImages(target, sources.raw)).toBe(IDENTICAL);
+    } finally {
+      await site.close();
+    }
+  });
+
+  test("takes and gives a volume as a qcow2 file, for engines before 4.3", async () => {
+    const site = await startClientSite({ engineVersion: "4.2.8" });
+    try {
+      const diskId = await site.addDisk();
+      await upload(site.engine(), diskId, sources.qcow2);
+      const target = join(folder, "volume.qcow2");
+      const request = {
+        transfer: { disk: { id: diskId }, direction: "download" },
+        diskId,
+        doing: "reading back",
+      } as const;
+      await withTransfer(site.engine(), request, async (client) =>
+        writeFileSync(target, await readBytes(client, 0, (await client.image("zero")).size)),
+      );
+      expect(compareImages(target, sources.raw)).toBe(IDENTICAL);
+      expect(qemuImg("check", target)).toContain("No errors");
+    } finally {
+      await site.close();
+    }
+  });
 });
 
 test("a transfer host gets none of the engine's credentials", async () => {
