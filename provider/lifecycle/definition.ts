@@ -21,6 +21,8 @@ export interface Context {
   notes: Values;
   warn(message: string): void;
   inform(message: string): void;
+  /** The front end's command that adopts an existing object as this resource. */
+  importCommand(id: string): string;
   /** Runs `work` while no other operation of this run holds `key`. It is not re-entrant. */
   exclusive<Result>(key: string, work: () => Promise<Result>): Promise<Result>;
   /** The other creates, updates and deletes that are under way. */

@@ -10,6 +10,7 @@ import { Dice, drawProgram } from "./programs";
 
 const MOST_RUNS = 20;
 const EDITS = 2;
+const SILENCE_SECONDS = 10;
 /** These may fail a run. Every other kind must be ridden out within it. */
 const FAIL_A_RUN: FaultKind[] = ["late-failure", "full-domain"];
 const PASSING = FAULT_KINDS.filter((kind) => !FAIL_A_RUN.includes(kind));
@@ -42,7 +43,7 @@ class Day {
     private readonly simulator: TestSimulator,
   ) {
     const env = { ...simulator.env, PULUMI_HOME: dirname(simulator.caFile) };
-    this.deployment = new Deployment(new Driver(env, { requestTimeout: 1 }));
+    this.deployment = new Deployment(new Driver(env, { requestTimeout: SILENCE_SECONDS }));
   }
 
   onWrite() {
@@ -99,12 +100,15 @@ export async function badDay(seed: number, trace?: (line: string) => void): Prom
       seed,
       rate: dice.fixed("rate", 0.03, 0.06, 0.12),
       kinds: dice.fixed<readonly FaultKind[]>("kinds", PASSING, FAULT_KINDS, HARSH),
-      // The longest outlasts the request timeout, so that a stalled reply is a lost one.
-      durationMs: dice.fixed("duration", 30, 30, 200, 1200),
+      durationMs: dice.fixed("duration", 30, 30, 150, 600),
       work: FAILING_WORK,
     },
   });
   const { requests, faults } = simulator;
+  // The stalls above end by themselves. This one is never answered.
+  const method = dice.fixed("silence", "GET", "POST", "POST", "PUT", "DELETE", ...Array(10));
+  if (method)
+    faults.inject({ kind: "stall", method, skip: dice.fixed("silent at", 0, 2, 3, 5), durationMs: 86_400_000 });
   const day: Day = new Day(dice, simulator);
   const programs = [...Array.from({ length: EDITS + 1 }, (_, edits) => drawProgram(seed, edits)), {}];
   try {

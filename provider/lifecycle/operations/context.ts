@@ -30,12 +30,14 @@ export interface Stored {
   state: Values;
 }
 
-export function contextOf({ engine, run, warn, inform }: Operation, notes: Values = {}, activity?: Activity): Context {
+export function contextOf(operation: Operation, notes: Values = {}, activity?: Activity): Context {
+  const { engine, run, warn, inform, importCommand } = operation;
   return {
     engine,
     notes,
     warn,
     inform,
+    importCommand,
     memo: run.memo,
     directory: new Directory(engine, run.memo),
     others: () => run.othersThan(activity),

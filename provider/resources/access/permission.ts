@@ -52,7 +52,7 @@ async function refuseDuplicate(context: Context, grant: Grant): Promise<void> {
   if (!found) return;
   const what = await describeGrant(context, String(grant.role), targetIn(grant));
   throw new Error(
-    `This ${grant.user ? "user" : "group"} already has ${what}. Declare it only once, or import it by its id, ${found.id}.`,
+    `This ${grant.user ? "user" : "group"} already has ${what}. Declare it only once, or adopt it with: ${context.importCommand(String(found.id))}`,
   );
 }
 

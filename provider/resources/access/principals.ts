@@ -81,7 +81,7 @@ async function refuseDuplicate(context: Context, kind: PrincipalKind, account: A
   if (!found) return;
   throw new PropertyError(
     "name",
-    `The ${kind.noun} "${account.name}" of ${account.domain} is already registered. Refer to it by name, or import it by its id, ${found.id}.`,
+    `The ${kind.noun} "${account.name}" of ${account.domain} is already registered. Refer to it by name, or adopt it with: ${context.importCommand(String(found.id))}`,
   );
 }
 

@@ -137,7 +137,7 @@ export const qos = defineResource({
     const id = `${step.known.dataCenter}/${other.id}`;
     throw new PropertyError(
       "name",
-      `The ${other.type} QoS "${other.name}" already exists. Choose another name, or import it by its id, ${id}.`,
+      `The ${other.type} QoS "${other.name}" already exists. Choose another name, or adopt it with: ${step.importCommand(id)}`,
     );
   },
 
