@@ -1,0 +1,3 @@
+name: environments
+description: Dev, staging and prod from one program
+runtime: nodejs

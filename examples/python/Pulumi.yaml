@@ -1,0 +1,6 @@
+name: first-vm-python
+description: One running VM
+runtime:
+  name: python
+  options:
+    virtualenv: venv
