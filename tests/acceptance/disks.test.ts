@@ -157,7 +157,9 @@ test("a running VM's disk is not unplugged to change its attachment", async () =
   await attachment.preview({ ...inputs, readOnly: true });
   expect(stack.logs).toContainEqual(expect.stringMatching(/warning: .*readOnly: It cannot change while/));
   await expect(attachment.up({ ...inputs, readOnly: true })).rejects.toThrow(/Stop the VM, or set active to false/);
-  await expect(stack.resource("DiskAttachment").up(inputs)).rejects.toThrow(/import it as/);
+  await expect(stack.resource("DiskAttachment").up(inputs)).rejects.toThrow(
+    /Adopt that attachment with: pulumi import/,
+  );
   await attachment.destroy();
   expect((await rest.get(`/disks/${inputs.disk}`)).status).toBe("ok");
 });

@@ -119,7 +119,7 @@ export const diskAttachment = defineResource({
     await onVm(step, wanted.vm, async () => {
       if (await lookUp())
         throw new Error(
-          `The VM already has disk ${disk.alias}. To manage that attachment, import it as ${wanted.vm}/${wanted.disk}.`,
+          `The VM already has disk ${disk.alias}. Adopt that attachment with: ${step.importCommand(`${wanted.vm}/${wanted.disk}`)}`,
         );
       await add({ body: { ...body(), disk: { id: wanted.disk } }, lookUp, retryOn: IN_TRANSITION });
     });
