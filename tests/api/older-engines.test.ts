@@ -214,6 +214,21 @@ describe.each(["3.1", "3.4", "3.6", "4.1", "4.3", "4.5"])("the same calls on eng
     );
   });
 
+  test("a permission is read and removed by its id alone", async () => {
+    const user = (
+      await sim.rest.post(
+        "/users",
+        "<user><user_name>alice@staff-authz</user_name><domain><name>staff-authz</name></domain></user>",
+      )
+    ).id;
+    const grant = { user: { id: user }, role: { name: "UserRole" } };
+    const { id } = (await engine.add("Permission", `clusters/${site.cluster}/permissions`, grant, adding)).body;
+    expect(await engine.find("Permission", `permissions/${id}`)).toMatchObject({ cluster: { id: site.cluster } });
+    expect(await engine.list("Permission", "permissions")).not.toContainEqual(expect.objectContaining({ id }));
+    await engine.remove(`permissions/${id}`, { doing });
+    expect((await sim.rest.request("GET", `/permissions/${id}`)).status).toBe(404);
+  });
+
   test("a lost reply makes no second disk", async () => {
     await addDisk("twin");
     const id = "11111111-2222-3333-4444-555555555555";

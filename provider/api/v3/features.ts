@@ -128,7 +128,8 @@ export const FIRST_VERSION_OF_MEMBERS: { [Type in StructName]?: Record<string, (
     "4.0": ["initialization", "quota", "placement_policy"],
   },
   Nic: { "3.2": ["linked"] },
-  Disk: { "3.4": ["read_only"], "3.5": ["disk_profile"], "3.6": ["uses_scsi_reservation"] },
+  // 4.3 takes `backup` and has no backups.
+  Disk: { "3.4": ["read_only"], "3.5": ["disk_profile"], "3.6": ["uses_scsi_reservation"], "4.4": ["backup"] },
   DiskAttachment: { "3.4": ["read_only"], "3.6": ["uses_scsi_reservation"] },
   Snapshot: { "3.3": ["persist_memorystate"], "3.5": ["disk_attachments"] },
   VmPool: {

@@ -6,11 +6,18 @@ import { decode, decodeList, encode } from "../xml/codec";
 import { DISK_ROUTES } from "./disks";
 import { HOST_NETWORK_ROUTES } from "./host-networks";
 import { INFRASTRUCTURE_ROUTES } from "./infrastructure";
+import { PERMISSION_ROUTES } from "./permissions";
 import { ELEMENTS, PATH_SEGMENTS } from "./shapes";
 import { fromV3, toV3 } from "./translate";
 import { VM_ROUTES } from "./vms";
 
-export const V3_ROUTES: Route[] = [...INFRASTRUCTURE_ROUTES, ...HOST_NETWORK_ROUTES, ...DISK_ROUTES, ...VM_ROUTES];
+export const V3_ROUTES: Route[] = [
+  ...INFRASTRUCTURE_ROUTES,
+  ...HOST_NETWORK_ROUTES,
+  ...DISK_ROUTES,
+  ...VM_ROUTES,
+  ...PERMISSION_ROUTES,
+];
 
 /** An engine before 3.4 cuts a search at 100 results unless given a limit. */
 const NO_LIMIT = 1_000_000;
