@@ -52,6 +52,12 @@ function storageTypeOf({ engine }: Exchange, dataCenter: XmlElement): string {
     : (kept(engine).storageTypes.get(dataCenter.attributes.id) ?? "nfs");
 }
 
+/** API v3 has no network filters, so none stands in the way of pass-through. */
+function writeProfile(exchange: Exchange): Promise<Answer> {
+  if (textAt(exchange.body, "pass_through/mode") === "enabled") exchange.body.children.push(node("network_filter"));
+  return forward(exchange);
+}
+
 const removeWithForce = (exchange: Exchange): Promise<Answer> =>
   forward(exchange, { force: textAt(exchange.body, "force") });
 
@@ -91,6 +97,8 @@ export const INFRASTRUCTURE_HANDLERS: Handlers = {
     }
     return answer;
   },
+  "POST vnicprofiles": writeProfile,
+  "PUT vnicprofiles/*": writeProfile,
   "POST hosts"(exchange) {
     if (exchange.minor < 3 && !first(exchange.body, "root_password")) throw incomplete("Host", "rootPassword");
     pluck(exchange.body, "is_spm");

@@ -10,6 +10,7 @@ import { documentText, first, node, pluck } from "./tree";
 /** The model has no marks for routes or for the parameters of actions. */
 const ROUTES_SINCE: [RegExp, string][] = [
   [/^vms\/[^/]+\/(backups|checkpoints)\b|^hosts\/[^/]+\/discoveriscsi$/, "4.4"],
+  [/^macpools\/[^/]+\/permissions\b/, "4.4.3"],
   [/^disks\/[^/]+\/convert$|\/mediateddevices\b/, "4.5"],
 ];
 const PARAMETERS_SINCE: Record<string, string> = {

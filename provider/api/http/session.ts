@@ -54,7 +54,10 @@ export class Session {
       }
       if (!this.hasPassword) throw tokenRefused(reply);
       this.tokenSpent = true;
-      if (this.login === used) this.login = undefined;
+      if (this.login === used) {
+        this.login = undefined;
+        this.fruitlessLogins++;
+      }
       if (renewed) throw this.sessionLost(reply);
     }
   }
@@ -109,7 +112,6 @@ export class Session {
   private async signOn(scope: Scope): Promise<Login | undefined> {
     const token = await requestToken(this.transport, this.settings, scope);
     if (!token) return undefined;
-    this.fruitlessLogins++;
     this.secrets.add(token);
     const headers = { Authorization: `Bearer ${token}` };
     const logOut = (limit: Scope): Promise<void> => revokeToken(this.transport, this.settings, token, limit);
@@ -117,6 +119,7 @@ export class Session {
       // A token does not prove access to the API: the first call does.
       const { reply, profile } = await this.greet(headers, scope);
       if (profile) return { profile, headers, logOut };
+      this.fruitlessLogins++;
       throw reply.body.includes("invalid_grant") ? this.sessionLost(reply) : loginRefused(this.settings, reply);
     } catch (error) {
       await logOut(new Scope({ timeoutMs: LOGOUT_TIMEOUT_MS })).catch(() => {});
@@ -130,7 +133,6 @@ export class Session {
     const Authorization = `Basic ${basic}`;
     const { reply, profile } = await this.greet({ Authorization, Prefer: "persistent-auth" }, scope);
     if (!profile) throw loginRefused(this.settings, reply);
-    this.fruitlessLogins++;
     const [Cookie, id] = /JSESSIONID=([^;,\s]+)/.exec(String(reply.headers["set-cookie"])) ?? [];
     if (!Cookie) return { profile, headers: { Authorization } };
     this.secrets.add(id);

@@ -156,5 +156,6 @@ export const FIRST_VERSION_OF_PATHS: [RegExp, string][] = [
   [/(^|\/)(affinitylabels|networkfilters|imagetransfers)(\/|$)/, "4.0"],
   [/^externalvmimports$/, "4.0.4"],
   [/^vms\/[^/]+\/(backups|checkpoints)(\/|$)/, "4.4"],
+  [/^macpools\/[^/]+\/permissions(\/|$)/, "4.4.3"],
   [/^disks\/[^/]+\/convert$|\/mediateddevices(\/|$)/, "4.5"],
 ];
