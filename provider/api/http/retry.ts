@@ -6,6 +6,8 @@ import type { Session } from "./session";
 
 const SHORTEST_PAUSE_MS = 25;
 const LONGEST_PAUSE_MS = 5000;
+/** One stalled reply may use up all the patience by itself. */
+const FEWEST_ATTEMPTS = 4;
 const PATIENCE_MS = {
   /** For a lock, where the operation has no deadline of its own. */
   lock: 600_000,
@@ -35,7 +37,7 @@ export async function persist<Result>(session: Session, scope: Scope, task: Task
   const started = performance.now();
   let outageStarted: number | undefined;
   let lostId: string | undefined;
-  for (;;) {
+  for (let attempts = 1; ; attempts++) {
     scope.throwIfStopped(doing);
     const correlationId = randomUUID();
     const sent = performance.now();
@@ -53,7 +55,8 @@ export async function persist<Result>(session: Session, scope: Scope, task: Task
     if (outlook === "lost") lostId = correlationId;
     outageStarted = outlook === "lost" || outlook === "unsent" ? (outageStarted ?? sent) : undefined;
     const spent = performance.now() - (outageStarted ?? started);
-    const givingUp = outlook === "final" || spent >= patienceFor(failure, session, scope);
+    const hasAttemptsLeft = !isNobodyThere(failure, session) && attempts < FEWEST_ATTEMPTS;
+    const givingUp = outlook === "final" || (!hasAttemptsLeft && spent >= patienceFor(failure, session, scope));
 
     const said = (error.detail ?? error.reason ?? "").split("\n")[0];
     const pause = async (): Promise<void> => {
@@ -75,12 +78,16 @@ export async function persist<Result>(session: Session, scope: Scope, task: Task
   }
 }
 
-function patienceFor({ outlook, facts }: Failure, session: Session, scope: Scope): number {
+function patienceFor(failure: Failure, session: Session, scope: Scope): number {
+  const { outlook, facts } = failure;
   if (outlook === "busy") return scope.hasDeadline ? Infinity : PATIENCE_MS.lock;
   if (session.profile) return PATIENCE_MS.restart;
   if (facts.status === 502 || facts.status === 503) return PATIENCE_MS.starting;
-  const nobodyThere = !session.transport.contacted && facts.reason?.startsWith("Cannot reach");
-  return nobodyThere ? 0 : PATIENCE_MS.firstLogin;
+  return isNobodyThere(failure, session) ? 0 : PATIENCE_MS.firstLogin;
+}
+
+function isNobodyThere({ facts }: Failure, { transport }: Session): boolean {
+  return !transport.contacted && facts.reason?.startsWith("Cannot reach") === true;
 }
 
 function toError({ secrets }: Session, { facts }: Failure, doing: string, correlationId: string): EngineError {
