@@ -44,3 +44,9 @@ siteTest("a VM that no host can take fails with the engine's reason, and stays i
   await vm.up({ name: "huge", ...runningVm, memory: "1 GiB" });
   expect(await site.rest.list("/vms")).toMatchObject([{ name: "huge", status: "up" }]);
 });
+
+siteTest("preview warns of a running VM that would have no disk to boot from", async (site) => {
+  const preview = (inputs: object) => site.logsOf(() => site.stack.resource("Vm").preview(inputs));
+  expect(await preview({ cluster: "Default", state: "running" })).toContain("has no disk to boot from");
+  expect(await preview(runningVm)).toBe("");
+});

@@ -1,6 +1,7 @@
 import type { Vm } from "../../../model";
 import type { CreateStep } from "../../lifecycle";
 import { createFromOrigin } from "../backup/vm-origins";
+import { BLANK_TEMPLATE } from "../compute/vm-work";
 import type { VmValues } from "./block";
 import { completed } from "./blocks";
 import { inheritedOverrides, templateDisks } from "./disks/placing";
@@ -9,15 +10,15 @@ import { note } from "./notes";
 import { waitUntilSteady } from "./power";
 import { settingsOf } from "./settings";
 import { onceSiteAllows } from "./site";
-import { BLANK, templateOf } from "./source";
+import { templateOf } from "./source";
 
 export async function createVm(step: CreateStep<Vm, VmValues>): Promise<void> {
   const { wanted } = step;
   const template = await templateOf(step, wanted);
-  const templateId = template?.id ?? (wanted.template || BLANK);
+  const templateId = template?.id ?? (wanted.template || BLANK_TEMPLATE);
   const isCopy = !!(wanted.snapshot || wanted.fromBackup || wanted.fromExport);
-  const sources = template && templateId !== BLANK ? await templateDisks(step, templateId) : [];
-  if (isCopy || templateId !== BLANK)
+  const sources = template && templateId !== BLANK_TEMPLATE ? await templateDisks(step, templateId) : [];
+  if (isCopy || templateId !== BLANK_TEMPLATE)
     note(step, { inheriting: !template || sources.map(({ disk }) => disk?.alias ?? "") });
   noteNewGuest(step, wanted, !template || !!template.initialization?.root_password);
   if (await onceSiteAllows(step, () => createFromOrigin(step))) return;
@@ -31,7 +32,7 @@ export async function createVm(step: CreateStep<Vm, VmValues>): Promise<void> {
   const origin: Vm = wanted.snapshot
     ? { snapshots: [{ id: wanted.snapshot }] }
     : { template: { id: templateId }, disk_attachments: await inheritedOverrides(step, sources, wanted) };
-  const query = { clone: (wanted.clone && templateId !== BLANK) || undefined };
+  const query = { clone: (wanted.clone && templateId !== BLANK_TEMPLATE) || undefined };
   const added = await onceSiteAllows(step, () => step.add({ body: { ...settings, ...origin }, query }));
   // If its disks cannot be made the VM vanishes, and only this request's job tells why.
   if (added.body.status === "image_locked") await waitUntilSteady({ ...step, path: added.path }, added.body, added);

@@ -3,6 +3,7 @@ import type { DiskAttachment, Vm } from "../../../model";
 import { kinds, listed, pathOf, type DeleteStep } from "../../lifecycle";
 import { takeFinalBackup } from "../backup/final-backup";
 import { IN_TRANSITION } from "../compute/disk-rules";
+import { onVm } from "../compute/vm-work";
 import { isOn, type VmValues } from "./block";
 import { observeDisks, ownDiskIds } from "./disks/ownership";
 import { snapshotsHolding } from "./disks/snapshots";
@@ -103,5 +104,5 @@ async function remove(step: Step): Promise<void> {
 }
 
 export function deleteVm(step: Step): Promise<void> {
-  return step.exclusive(`vm:${step.id}`, () => remove(step));
+  return onVm(step, step.id, () => remove(step));
 }

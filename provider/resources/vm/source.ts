@@ -12,11 +12,10 @@ import {
   type Context,
 } from "../../lifecycle";
 import { planOrigin, validateOrigin } from "../backup/vm-origins";
+import { BLANK_TEMPLATE } from "../compute/vm-work";
 import type { Block, SomeVm, VmPlan } from "./block";
 
 const { optional, output } = propertiesOf("Vm");
-
-export const BLANK = "00000000-0000-0000-0000-000000000000";
 
 /** They tell of the VM's past, which cannot drift, and which an import does not declare. */
 const madeFrom = { change: "replace", writeOnly: true } as const;
@@ -24,7 +23,7 @@ const madeFrom = { change: "replace", writeOnly: true } as const;
 export const sourceProperties = {
   template: optional(reference(kinds.template), {
     description: "The template. A name means its newest version at the time of creation. The default is Blank.",
-    engineDefault: BLANK,
+    engineDefault: BLANK_TEMPLATE,
     ...madeFrom,
   }),
   templateVersion: optional(integer({ min: 1 }), { description: "The number of the template's version.", ...madeFrom }),
@@ -49,7 +48,7 @@ const SOURCES = ["template", "snapshot", "fromBackup", "fromExport"] as const;
 /** Undefined for a VM that is made from something else, and where the user may not read the template. */
 export async function templateOf({ directory, memo }: Context, wanted: SomeVm): Promise<Template | undefined> {
   if (wanted.snapshot || wanted.fromBackup || wanted.fromExport) return undefined;
-  const named = await directory.known(kinds.template, wanted.template || BLANK);
+  const named = await directory.known(kinds.template, wanted.template || BLANK_TEMPLATE);
   const { templateVersion: number } = wanted;
   if (!named || number === undefined || named.version?.version_number === number) return named;
   const baseId = named.version?.base_template?.id;

@@ -1,5 +1,6 @@
 import { WaitTimeout } from "../../api";
 import { messageOf, type Changes } from "../../lifecycle";
+import { onVm } from "../compute/vm-work";
 import { isOn, type VmUpdate } from "./block";
 import { BLOCKS, completed } from "./blocks";
 import { startActionFor } from "./guest";
@@ -119,6 +120,6 @@ async function converge(first: VmUpdate): Promise<void> {
 
 export async function updateVm(step: VmUpdate): Promise<void> {
   // Nothing else knows of a VM that is being made. Any other may have changed while this waited for its turn.
-  await step.exclusive(`vm:${step.id}`, async () => converge(step.creating ? step : await step.again()));
+  await onVm(step, step.id, async () => converge(step.creating ? step : await step.again()));
   await awaitAddress(step);
 }

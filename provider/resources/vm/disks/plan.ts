@@ -2,8 +2,9 @@
 import type { DiskAttachment } from "../../../../model";
 import { fromEngine, kinds, listed, PropertyError } from "../../../lifecycle";
 import { layoutFor, planSpace, refuseShrink } from "../../compute/disk-rules";
+import { BLANK_TEMPLATE } from "../../compute/vm-work";
 import type { Edit, SomeVm, VmPlan } from "../block";
-import { BLANK, sourceTemplateOf } from "../source";
+import { sourceTemplateOf } from "../source";
 import { isInherited, notedDisk, ownableIn } from "./ownership";
 import { domainFor, inheritedOverrides, keyFor, templateDisks } from "./placing";
 import { inlineDisk, type InlineDisk } from "./properties";
@@ -28,7 +29,7 @@ async function heldBy(step: VmPlan): Promise<Held | undefined> {
   if (current) return { attachments: current.entity.disk_attachments ?? [], byKey: current.actual.disks ?? {} };
   const template = await sourceTemplateOf(step);
   if (!template?.id) return undefined;
-  const attachments = template.id === BLANK ? [] : await templateDisks(step, template.id);
+  const attachments = template.id === BLANK_TEMPLATE ? [] : await templateDisks(step, template.id);
   if (!isUnknown("clone")) await inheritedOverrides(step, attachments, known);
   const entries = attachments.flatMap((it) => {
     const key = keyFor(it, known);
@@ -113,8 +114,20 @@ async function planRemoval(step: VmPlan, current: NonNullable<VmPlan["current"]>
   else step.inform(`Disk ${name} came with the VM, and stays attached.`);
 }
 
-export async function planDisks(step: VmPlan): Promise<void> {
+async function warnOfNothingToBoot(step: VmPlan, base: SomeVm | undefined): Promise<void> {
+  const { known, current, preview, declares, isUnknown } = step;
+  const bootsFromDisk = !isUnknown("bootOrder") && (known.bootOrder ?? base?.bootOrder)?.join() === "hd";
+  if (!preview || current || known.state !== "running" || !bootsFromDisk || declares("disks")) return;
+  if ((await heldBy(step))?.attachments.length !== 0) return;
+  step.warn(
+    `VM ${known.name} has no disk to boot from, so the engine will refuse to start it. A DiskAttachment comes only ` +
+      "after the VM: declare the boot disk in disks, use a template, or set state in a later update.",
+  );
+}
+
+export async function planDisks(step: VmPlan, base: SomeVm | undefined): Promise<void> {
   const { known, current, changes } = step;
+  await warnOfNothingToBoot(step, base);
   if (current && step.preview && current.before.cluster !== undefined) {
     for (const key of Object.keys(known.disks ?? {}).filter((it) => !current.before.disks?.[it])) {
       const { id, name } = current.actual.disks?.[key] ?? {};
