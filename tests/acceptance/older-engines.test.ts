@@ -109,3 +109,70 @@ test.each([
   simulator = await startTestSimulator({ engineVersion });
   await expect(new Driver(simulator.env).resource(type).preview(inputs)).rejects.toThrow(message);
 });
+
+describe.each(["3.1", "3.6"])("on %s", (engineVersion) => {
+  let stack: Driver;
+  beforeEach(async () => {
+    simulator = await startTestSimulator({ engineVersion });
+    stack = new Driver(simulator.env);
+  });
+  const disks = { root: { size: "1 GiB", storageDomain: "data", bootable: true } };
+
+  test("a VM is exported and imported as a copy", async () => {
+    await stack.create("StorageDomain", "exports", {
+      name: "exports",
+      type: "export",
+      dataCenter: "Default",
+      host: "host1",
+      nfs: { address: "nas", path: "/exports" },
+    });
+    const db = await stack.create("Vm", "db", { name: "db", cluster: "Default", memory: "2 GiB", disks });
+    await stack.create("VmExport", "db", { vm: db.id, exportDomain: "exports" });
+    const copy = await stack.create("Vm", "copy", {
+      name: "copy",
+      cluster: "Default",
+      fromExport: { exportDomain: "exports", vm: "db" },
+    });
+    expect(await simulator.rest.get(`/vms/${copy.id}`)).toMatchObject({ name: "copy", memory: String(2 ** 31) });
+    expect(await simulator.rest.list(`/vms/${copy.id}/diskattachments`)).toHaveLength(1);
+  });
+
+  test("destroying a VM leaves a disk that it does not own", async () => {
+    const db = await stack.create("Vm", "db", { cluster: "Default", disks });
+    const pgdata = await stack.create("Disk", "pgdata", { name: "pgdata", storageDomain: "data", size: "1 GiB" });
+    await stack.create("DiskAttachment", "pgdata", { vm: db.id, disk: pgdata.id });
+    await db.destroy();
+    simulator.settle();
+    const left = (await simulator.rest.list("/disks")).filter(({ content_type }) => content_type === "data");
+    expect(left).toMatchObject([{ alias: "pgdata", status: "ok" }]);
+  });
+
+  test("the look-ups list what is there", async () => {
+    await stack.create("Vm", "db", { name: "db", cluster: "Default", disks });
+    const expected = {
+      getDataCenters: "Default",
+      getClusters: "Default",
+      getHosts: "host1",
+      getStorageDomains: "data",
+      getNetworks: "ovirtmgmt",
+      getVms: "db",
+      getDisks: "root",
+      getTemplates: "Blank",
+      getRoles: "SuperUser",
+    };
+    for (const [lookup, name] of Object.entries(expected)) {
+      expect((await stack.invoke(lookup)).items).toContainEqual(
+        expect.objectContaining({ name: expect.stringContaining(name) }),
+      );
+    }
+    expect((await stack.invoke("getHostLuns", { host: "host1" })).items).not.toEqual([]);
+  });
+
+  test("a user who is no administrator reads a VM of their own", async () => {
+    const db = await stack.create("Vm", "db", { name: "db", cluster: "Default" });
+    const alice = await stack.create("User", "alice", { name: "alice", domain: "staff-authz" });
+    await stack.create("Permission", "alice", { user: alice.id, role: "UserVmManager", vm: db.id });
+    const asAlice = new Driver({ ...simulator.env, OVIRT_USERNAME: "alice@staff" });
+    expect(await asAlice.invoke("getVm", { id: db.id })).toMatchObject({ name: "db" });
+  });
+});

@@ -51,4 +51,51 @@ const heldDisk = lifecycleCase({
   importAs: () => ["007"],
 });
 
-runLifecycle([...cases.filter(({ resource }) => !NOT_ON_V3.includes(resource)), heldDisk], { engineVersion: "3.6" });
+/** The usual cases mix these with what only v4 has. */
+const guestAndMedia = lifecycleCase({
+  resource: "Vm",
+  title: "with cloud-init, a CD from an ISO domain, and tags",
+  async given({ rest, stack, simulator }) {
+    await stack.create("StorageDomain", "iso", {
+      name: "iso",
+      type: "iso",
+      dataCenter: "Default",
+      host: "host1",
+      nfs: { address: "nas", path: "/iso" },
+    });
+    simulator.site.addIsoFile("iso", "install.iso");
+    await rest.post("/tags", "<tag><name>prod</name></tag>");
+    return {};
+  },
+  inputs: () => ({ name: "web", cluster: "Default", cloudInit: { hostName: "web", password: "first" } }),
+  steps: () => [
+    {
+      set: { "cloudInit.userData": "runcmd: []\n", "cloudInit.interfaces.eth0.address": "192.0.2.10/24" },
+      seen: {
+        "initialization.custom_script": "runcmd: []\n",
+        "initialization.nic_configurations.nic_configuration.ip.netmask": "255.255.255.0",
+      },
+      drift: "<vm><initialization><custom_script>x</custom_script><nic_configurations/></initialization></vm>",
+    },
+    {
+      set: { cdrom: "install.iso" },
+      seen: async ({ rest, path }) =>
+        expect(await rest.list(`${path}/cdroms`)).toMatchObject([{ file: { id: "install.iso" } }]),
+      drift: async ({ rest, path }) =>
+        rest.put(`${path}/cdroms/${(await rest.list(`${path}/cdroms`))[0].id}`, '<cdrom><file id=""/></cdrom>'),
+    },
+    {
+      set: { cdrom: undefined },
+      seen: async ({ rest, path }) => expect((await rest.list(`${path}/cdroms`))[0].file).toBeUndefined(),
+    },
+    {
+      set: { tags: ["prod"] },
+      seen: async ({ rest, path }) => expect(await rest.list(`${path}/tags`)).toMatchObject([{ name: "prod" }]),
+    },
+    { set: { cloudInit: undefined }, seen: { "initialization.host_name": undefined } },
+  ],
+});
+
+runLifecycle([...cases.filter(({ resource }) => !NOT_ON_V3.includes(resource)), heldDisk, guestAndMedia], {
+  engineVersion: "3.6",
+});
