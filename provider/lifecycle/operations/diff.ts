@@ -64,9 +64,10 @@ export async function declaredChanges(
   const changes = [...compare(shape, wanted, before, held).all, ...contentChanges(resource, stored.inputs, inputs)];
   return new Changes(changes).where(({ path, property, from, to }) => {
     if (ignored.some((prefix) => isWithin(path, prefix))) return false;
-    if (!isFixed(property) || from !== undefined || to === undefined) return true;
+    if (!isFixed(property) || to === undefined) return true;
     // The engine cannot tell what an imported object was made from, so saying so is no reason to make it again.
-    return !(imported && property.writeOnly) && to !== (property.default ?? property.engineDefault);
+    if (imported && property.writeOnly) return false;
+    return from !== undefined || to !== (property.default ?? property.engineDefault);
   });
 }
 
