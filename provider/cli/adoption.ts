@@ -1,5 +1,6 @@
-/** The commands for taking up an engine and keeping watch on it. Each loads its code when it runs. */
+/** The commands for taking up an engine and keeping watch on it. The large ones load their code when they run. */
 import { Command, Option } from "commander";
+import { mendYaml } from "./discover/yaml-text";
 import { DRIFT_EXIT_CODES, DRIFT_FORMATS } from "./drift/report";
 
 function withConnectionFlags(command: Command): Command {
@@ -30,6 +31,14 @@ export function discoverCommand(): Command {
     .option("--type <types...>", "only these resource types, such as Vm Network")
     .option("--skip-managed", "leave out what the stack manages already")
     .action(async (flags) => (await import("./discover/index.js")).discover(flags));
+}
+
+export function mendYamlCommand(): Command {
+  return new Command("mend-yaml")
+    .description("escape the $$ that `pulumi import` leaves unescaped in the YAML that it generates")
+    .argument("<generated>", "the file that `pulumi import --out` wrote")
+    .argument("<program>", "the new file to write, such as Main.yaml")
+    .action(mendYaml);
 }
 
 export function driftCommand(): Command {

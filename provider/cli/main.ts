@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { messageOf } from "../lifecycle/errors";
 import { VERSION } from "../version";
-import { discoverCommand, doctorCommand, driftCommand } from "./adoption";
+import { discoverCommand, doctorCommand, driftCommand, mendYamlCommand } from "./adoption";
 import { backupCommand } from "./backup";
 import { simulateCommand } from "./simulate";
 
@@ -10,6 +10,7 @@ const program = new Command("pulumi-ovirt")
   .version(VERSION)
   .addCommand(doctorCommand())
   .addCommand(discoverCommand())
+  .addCommand(mendYamlCommand())
   .addCommand(driftCommand())
   .addCommand(simulateCommand())
   .addCommand(backupCommand());

@@ -1,6 +1,6 @@
 /** What the Pulumi project in the current folder knows, asked of the Pulumi CLI. Nothing here changes a stack. */
 import { execFile } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { z } from "zod";
 import type { Values } from "../lifecycle/values";
@@ -26,20 +26,9 @@ const revealed = z.object({ "4dabf18193072939515e22adb298388d": z.string(), plai
 
 export type StateResource = z.infer<typeof stateResource>;
 
-function projectFile(folder = process.cwd()): string | undefined {
-  const file = ["yaml", "yml", "json"].map((ending) => join(folder, `Pulumi.${ending}`)).find(existsSync);
-  return file ?? (dirname(folder) === folder ? undefined : projectFile(dirname(folder)));
-}
-
-export function projectFolder(): string | undefined {
-  const file = projectFile();
-  return file && dirname(file);
-}
-
-/** False only in a project that is known to be in another language. */
-export function mayBeYamlProject(): boolean {
-  const file = projectFile();
-  return !file || !/^runtime:\s*(name:\s*)?(nodejs|bun|python|go|dotnet|java)\b/m.test(readFileSync(file, "utf8"));
+export function projectFolder(folder = process.cwd()): string | undefined {
+  if (["yaml", "yml", "json"].some((ending) => existsSync(join(folder, `Pulumi.${ending}`)))) return folder;
+  return dirname(folder) === folder ? undefined : projectFolder(dirname(folder));
 }
 
 /** An export holds a secret as JSON text; the wire format, as a value. */

@@ -1,4 +1,4 @@
-import { readFileSync, renameSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "yaml";
 import { startTestSimulator, type TestSimulator } from "../support/simulator";
@@ -31,7 +31,8 @@ async function adoptAll(on: TestSimulator) {
   const found = await helper(project, "discover", "--output", "import.json");
   expect(found).toMatchObject({ code: 0, output: expect.stringMatching(/^Found \d+ objects/m) });
   await project.pulumi("import", "--file", "import.json", "--out", "imported.yaml", "--yes", "--skip-preview");
-  renameSync(join(project.folder, "imported.yaml"), join(project.folder, "Main.yaml"));
+  const mend = () => helper(project, "mend-yaml", "imported.yaml", "Main.yaml");
+  expect([(await mend()).code, (await mend()).code]).toEqual([0, 1]);
   const generated = readFileSync(join(project.folder, "Main.yaml"), "utf8");
   await project.pulumi("preview", "--expect-no-changes", "--diff");
   expect(await helper(project, "drift")).toMatchObject({ code: 0 });
@@ -53,7 +54,7 @@ test("a site made by the official SDK is discovered and imported, and its genera
   );
   expect(names.filter((name) => /blank|ovf|superuser|vm-desktops|mac-pool-default|tag-root/.test(name))).toEqual([]);
   expect(program.resources["vm-awkward"].properties.description).toContain("costs $${price} or $5");
-  expect(program.resources["vm-awkward"].properties).not.toHaveProperty("comment");
+  expect(program.resources["vm-awkward"].properties.comment).toBe("kill $$$$ and $$$${more}");
   expect(said).toMatch(/warning: The VM awkward has "\$\$" in comment/);
   // Every other disk is inline in its VM, or a template's.
   expect(names.filter((name) => name.startsWith("disk-")).map((name) => name.replace(/-[\da-f]{8}$/, ""))).toEqual([

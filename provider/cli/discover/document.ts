@@ -10,15 +10,12 @@ export interface Found {
   name: string;
   /** The names of what holds it, then its own. */
   qualifiedName: string;
-  /** The inputs to import, where that is not all. */
-  properties?: string[];
 }
 
 export interface ImportEntry {
   type: string;
   name: string;
   id: string;
-  properties?: string[];
 }
 
 /** Fit to be a variable in every language, whatever the engine's name holds. */
@@ -44,10 +41,9 @@ export function importEntries(found: Found[]): ImportEntry[] {
   const wishes = new Map<string, number>();
   for (const names of choices)
     for (const variable of new Set(names.map(variableOf))) wishes.set(variable, (wishes.get(variable) ?? 0) + 1);
-  return found.map(({ resource, id, properties }, index) => ({
+  return found.map(({ resource, id }, index) => ({
     type: tokenOf(resource.name),
     name: choices[index]?.find((name) => wishes.get(variableOf(name)) === 1) ?? slug(resource.name, id),
     id,
-    properties,
   }));
 }

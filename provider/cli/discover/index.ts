@@ -9,10 +9,10 @@ import { tokenOf, nameInToken } from "../../pulumi/tokens";
 import { resources } from "../../resources";
 import { settingsFrom, type ConnectionFlags } from "../connection-flags";
 import { counted, print, warn } from "../output";
-import { mayBeYamlProject, stackResources } from "../project";
+import { stackResources } from "../project";
 import { importEntries, type Found } from "./document";
 import { Inventory, type Selection } from "./inventory";
-import { inputsSafeInYaml } from "./yaml-text";
+import { warnOfDoubleDollars } from "./yaml-text";
 
 /** Snapshots come and go, and a destroy of the others could lock the administrator out. */
 const ON_REQUEST = ["Snapshot", "User", "Group", "Permission"];
@@ -60,16 +60,16 @@ async function selectionOf({ directory }: Context, flags: Flags, [searched]: Res
 }
 
 /** One object that cannot be read would fail the whole import, so each is read as the import will read it. */
-async function tried(operation: Operation, resource: Resource, located: Located, forYaml: boolean): Promise<Found[]> {
+async function tried(operation: Operation, resource: Resource, located: Located): Promise<Found[]> {
   const { kind } = resource;
   if (!kind) return [];
   const name = nameOf(kind, located) ?? "";
   try {
     const adopted = await adopt(resource, operation, located.id);
     if (!adopted) return [];
-    const properties = forYaml ? inputsSafeInYaml(resource, adopted.inputs, `${kind.noun} ${name}`) : undefined;
+    warnOfDoubleDollars(`${kind.noun} ${name}`, adopted.inputs);
     const qualifiedName = await contextOf(operation).directory.qualifiedName(kind, located);
-    return [{ resource, id: located.id, name, qualifiedName, properties }];
+    return [{ resource, id: located.id, name, qualifiedName }];
   } catch (error) {
     warn(`Left out the ${kind.noun} ${name} (${located.id}). ${messageOf(error)}`);
     process.exitCode = 1;
@@ -80,12 +80,9 @@ async function tried(operation: Operation, resource: Resource, located: Located,
 async function findAll(operation: Operation, flags: Flags, types: Resource[]): Promise<Found[]> {
   const context = contextOf(operation);
   const inventory = new Inventory(context, await selectionOf(context, flags, types));
-  const forYaml = mayBeYamlProject();
   const found = await Promise.all(
     types.map(async (resource) => {
-      const objects = await Promise.all(
-        (await inventory.of(resource)).map((it) => tried(operation, resource, it, forYaml)),
-      );
+      const objects = await Promise.all((await inventory.of(resource)).map((it) => tried(operation, resource, it)));
       return objects.flat().sort((a, b) => a.name.localeCompare(b.name, "en") || a.id.localeCompare(b.id));
     }),
   );

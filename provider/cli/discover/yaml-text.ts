@@ -1,18 +1,27 @@
-import { listed, type Resource, type Values } from "../../lifecycle";
+/** A YAML program reads `$$` as `$`. Pulumi's generator escapes `${` as `$${`, and leaves a text's own `$$` as it is. */
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { listed } from "../../lifecycle/errors";
+import type { Values } from "../../lifecycle/values";
 import { warn } from "../output";
 
-/**
- * Pulumi's YAML generator escapes `${` but not `$$`, which the program then reads as `$`, or as the start of an
- * expression. Left undeclared, such an input keeps its text. Undefined if all inputs can be imported.
- */
-export function inputsSafeInYaml({ shape }: Resource, inputs: Values, label: string): string[] | undefined {
-  const mangled = Object.keys(inputs).filter((name) => JSON.stringify(inputs[name])?.includes("$$"));
-  if (mangled.length === 0) return undefined;
-  const isNeeded = (name: string): boolean => name === "name" || shape.properties.get(name)?.role === "required";
-  const [needed, left] = [mangled.filter(isNeeded), mangled.filter((name) => !isNeeded(name))];
-  const problem = (names: string[]): string =>
-    `The ${label} has "$$" in ${listed(names)}, which Pulumi misspells in YAML.`;
-  if (needed.length > 0) warn(`${problem(needed)} Double each $ of it in the generated program.`);
-  if (left.length > 0) warn(`${problem(left)} That is left undeclared, and keeps its value.`);
-  return Object.keys(inputs).filter((name) => !left.includes(name));
+export function warnOfDoubleDollars(label: string, inputs: Values): void {
+  const names = Object.keys(inputs).filter((name) => JSON.stringify(inputs[name])?.includes("$$"));
+  if (names.length === 0) return;
+  warn(
+    `The ${label} has "$$" in ${listed(names)}, which Pulumi does not escape in YAML. ` +
+      "If you generate a YAML program, pass it through `pulumi-ovirt mend-yaml`.",
+  );
+}
+
+export function escapeDoubleDollars(generated: string): string {
+  return generated.replace(/(\${2,})(\{?)/g, (_, run: string, brace: string) => {
+    const original = brace ? run.slice(1) : run;
+    return original.repeat(2) + brace;
+  });
+}
+
+export function mendYaml(generatedFile: string, programFile: string): void {
+  // This also keeps a file from being escaped twice in place.
+  if (existsSync(programFile)) throw new Error(`${programFile} exists. Name a new file.`);
+  writeFileSync(programFile, escapeDoubleDollars(readFileSync(generatedFile, "utf8")));
 }
