@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { ENUMS, type Watchdog } from "../../../model";
-import { choice, flag, fromEngine, integer, propertiesOf, text } from "../../lifecycle";
+import { atLeast } from "../../api";
+import { choice, flag, fromEngine, integer, propertiesOf, PropertyError, text } from "../../lifecycle";
 import { needs, type Block, type VmUpdate } from "./block";
 import { noteStored } from "./notes";
 
@@ -135,7 +136,13 @@ export const devices: Block = {
     if (tpm && firmware?.endsWith("sea_bios")) problem("tpm", 'It needs the firmware "q35_ovmf" or "q35_secure_boot".');
   },
 
-  plan({ known, current, preview, warn }) {
+  async plan({ engine, known, current, preview, warn }) {
+    const version = await engine.version();
+    if (known.display?.protocol === "none" && !atLeast(version, "4.1"))
+      throw new PropertyError(
+        "display.protocol",
+        `"none" needs engine 4.1 or later, and this engine is ${version.text}.`,
+      );
     if (preview && current?.actual.tpm && known.tpm === false)
       warn("Removing the TPM destroys its keys. Disks that the guest encrypted with them need their recovery keys.");
   },

@@ -105,6 +105,7 @@ const system = stoppedAndRunning({
       },
       drift: vm("<bios><type>q35_ovmf</type></bios><custom_emulated_machine/><custom_compatibility_version/>"),
     },
+    { set: { compatibilityVersion: undefined }, seen: { custom_compatibility_version: undefined }, since: "4.3" },
     {
       set: { serialNumber: "SN-1", customProperties: { sndbuf: "0" } },
       seen: { "serial_number.value": "SN-1", "custom_properties.custom_property.name": "sndbuf" },
@@ -112,15 +113,12 @@ const system = stoppedAndRunning({
     },
     {
       set: Object.fromEntries(
-        ["os.kernel", "bootOrder", "timeZone", "compatibilityVersion", "serialNumber", "customProperties"].map(
-          (path) => [path, undefined],
-        ),
+        ["os.kernel", "bootOrder", "timeZone", "serialNumber", "customProperties"].map((path) => [path, undefined]),
       ),
       seen: {
         "os.kernel": undefined,
         "os.boot.devices.device": "hd",
         "time_zone.name": "Etc/GMT",
-        custom_compatibility_version: undefined,
         serial_number: undefined,
         custom_properties: undefined,
       },
@@ -158,9 +156,9 @@ const system = stoppedAndRunning({
       seen: { "display.type": "spice", "display.monitors": "2" },
       drift: whileStopped(vm("<display><type>vnc</type><video_type>vga</video_type><monitors>1</monitors></display>")),
     },
-    { set: { display: undefined }, seen: { "display.type": "vnc", "display.monitors": "1" } },
+    { set: { display: undefined }, seen: { "display.type": "vnc", "display.monitors": "1" }, since: "4.5" },
     { set: { "display.protocol": "none" }, seen: { display: undefined } },
-    { set: { display: undefined }, seen: { "display.type": "vnc" } },
+    { set: { display: undefined }, seen: { "display.type": "vnc" }, since: "4.1" },
     {
       set: { "watchdog.action": "reset", "watchdog.model": "i6300esb" },
       seen: shows(listOf("watchdogs"), { "0.action": "reset", "0.model": "i6300esb" }),
