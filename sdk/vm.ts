@@ -651,7 +651,7 @@ export interface VmArgs {
      */
     templateVersion?: pulumi.Input<number | undefined>;
     /**
-     * The hardware clock's zone: `Europe/Paris`, or for Windows a name such as `Romance Standard Time`. Default: `""`. A running VM takes a change at its next boot.
+     * The hardware clock's zone: `Europe/Paris`, or for Windows a name such as `Romance Standard Time`. Accepts a time zone's name. Default: `""`. A running VM takes a change at its next boot.
      */
     timeZone?: pulumi.Input<string | undefined>;
     /**

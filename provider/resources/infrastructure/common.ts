@@ -5,7 +5,8 @@ import { integer, ipAddress, isDenied, text } from "../../lifecycle";
 
 export const vlanId = (): z.ZodType<number> => integer({ min: 0, max: 4094 });
 export const nameServers = (): z.ZodArray<z.ZodType<string>> => z.array(ipAddress());
-export const textMap = (): z.ZodRecord<z.ZodType<string>, z.ZodType<string>> => z.record(text(), text());
+export const textMap = (): z.ZodRecord<z.ZodType<string>, z.ZodType<string>> =>
+  z.record(text({ pattern: /^[\w.-]+$/, accepts: "a name of ASCII letters, digits, dots, _ and -" }), text());
 export const networkLabel = (): z.ZodType<string> =>
   text({ pattern: /^[\w-]*$/, accepts: "a label of ASCII letters, digits, _ and -" });
 

@@ -47,7 +47,7 @@ export const systemProperties = {
     keepWhenRemoved: true,
     ...atBoot,
   }),
-  timeZone: optional(text(), {
+  timeZone: optional(text({ pattern: /^[\w ./()+-]*$/, accepts: "a time zone's name" }), {
     description: "The hardware clock's zone: `Europe/Paris`, or for Windows a name such as `Romance Standard Time`.",
     path: "time_zone.name",
     engineDefault: "",

@@ -1,6 +1,6 @@
 /** What a preview checks and says about inline disks. */
 import type { DiskAttachment } from "../../../../model";
-import { fromEngine, kinds, listed, PropertyError } from "../../../lifecycle";
+import { fromEngine, kinds, listed, NAME_CHARACTERS, PropertyError } from "../../../lifecycle";
 import { layoutFor, planSpace, refuseShrink } from "../../compute/disk-rules";
 import { BLANK_TEMPLATE } from "../../compute/vm-work";
 import type { Edit, SomeVm, VmPlan } from "../block";
@@ -66,6 +66,13 @@ function refuseDoubt(step: VmPlan, key: string, entry: InlineDisk, { attachments
   }
 }
 
+/** A new disk may have any name, but the engine is strict about a new name. */
+function refuseRename(name: string | undefined, at: string[]): void {
+  const { character, characters } = NAME_CHARACTERS.unicode;
+  if ([...(name ?? "")].every((it) => character.test(it))) return;
+  throw new PropertyError([...at, "name"], `The engine renames a disk only to a name of ${characters}.`);
+}
+
 async function planEntry(step: VmPlan, key: string, entry: InlineDisk, held: Held | undefined): Promise<void> {
   const { known, current, preview, isUnknown } = step;
   const at = ["disks", key];
@@ -76,6 +83,7 @@ async function planEntry(step: VmPlan, key: string, entry: InlineDisk, held: Hel
   if (held && !isUnknown([...at, "name"])) refuseDoubt(step, key, entry, held);
   if (old) {
     refuseShrink(entry.size, old.size, at);
+    if (current && entry.name !== old.name) refuseRename(entry.name, at);
     const domainId = entry.storageDomain ?? old.storageDomain;
     const isCopied = current ? domainId !== old.storageDomain : known.clone;
     return plan(domainId, (entry.size ?? old.size ?? 0) - (isCopied ? 0 : (old.size ?? 0)));
