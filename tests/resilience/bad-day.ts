@@ -78,7 +78,7 @@ class Day {
       if (runs === MOST_RUNS) throw new Error(`No run succeeds: ${error.message}\nThe first: ${setbacks.at(-runs)}`);
       // Some operators run again at once, and some when the engine has finished.
       if (runs > 1 || this.dice.fixed("patient", true, false)) simulator.settle();
-      await deployment.followAdvice(error.message);
+      await deployment.followAdvice(error.message).catch((refusal) => assert.match(refusal.message, /Try again when/));
     }
   }
 }
@@ -94,7 +94,7 @@ export async function badDay(seed: number, trace?: (line: string) => void): Prom
   const simulator = await startTestSimulator({
     seed,
     wrapFront,
-    timeScale: dice.fixed("pace", 0.001, 0.01),
+    timeScale: dice.fixed("pace", 0.001, 0.01, 0.01, 0.05),
     jitter: 0.5,
     faults: {
       seed,

@@ -3,6 +3,9 @@ import { DEFAULT_TIME_ZONES } from "./system";
 
 /** Leaves out what the engine picks by itself, and would only stand in the way of a later move. */
 export function importedInputs(actual: SomeVm): SomeVm {
+  // A VM that is being made shows its disks only at the end, and those that an import misses are never its own.
+  if (actual.status === "image_locked")
+    throw new Error(`VM ${actual.name} is locked while the engine works on its disks. Try again when that has ended.`);
   const disks = Object.entries(actual.disks ?? {}).map(([key, { name, ...disk } = {}]) => [
     key,
     { ...disk, name: name === key ? undefined : name, diskProfile: undefined },

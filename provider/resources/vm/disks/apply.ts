@@ -6,7 +6,7 @@ import { IN_TRANSITION, layoutFor, moveDisk, updateDisk, waitForDisk } from "../
 import { isOn, type VmUpdate } from "../block";
 import { isToPlug, note, notesOf, noteToPlug } from "../notes";
 import { onceSiteAllows } from "../site";
-import { noteDisk, notedDisk, ownableIn, release } from "./ownership";
+import { attachmentOf, noteDisk, notedDisk, ownableIn, release } from "./ownership";
 import { domainFor } from "./placing";
 import { fateOf } from "./plan";
 import { inlineDisk, type InlineDisk } from "./properties";
@@ -145,6 +145,9 @@ async function changeExisting(step: VmUpdate, keys: string[]): Promise<void> {
     const [old, entry] = [actual.disks?.[key], wanted.disks?.[key]];
     if (!old || !entry) continue;
     noteDisk(step, key, old.id);
+    // A run that was cut short may have left the disk half made.
+    if (step.creating && attachmentOf(step.entity, old.id)?.disk?.status === "locked")
+      await waitForDisk(step.engine, old.id ?? "", { doing: `creating disk ${key} of ${step.label}` });
     if (changes.has(["disks", key])) await change(step, key, old, entry);
     if (isToPlug(step, ["disks", key]) && entry.active === undefined && !old.active)
       await updateAttachment(step, old.id ?? "", { active: true }, `plugging disk ${old.name}`);
