@@ -18,8 +18,12 @@ function checkNewDisk({ minor, body }: Exchange): void {
   if (minor === 1 && !first(body, "size") && !first(body, "lun_storage")) throw incomplete("Disk", "size");
 }
 
+function followedDisk(attachment: XmlElement): XmlElement | undefined {
+  return all(attachment, "disk").find(({ children }) => children.length > 0);
+}
+
 async function diskOf({ core }: Exchange, attachment: XmlElement): Promise<XmlElement> {
-  const disk = await core.get(`disks/${attachment.attributes.id}`);
+  const disk = followedDisk(attachment) ?? (await core.get(`disks/${attachment.attributes.id}`));
   disk.children.push(...pluck(attachment, ...OF_ATTACHMENT, "vm", "template"));
   disk.attributes.href = attachment.attributes.href?.replace("/diskattachments/", "/disks/") ?? "";
   return disk;
@@ -36,7 +40,7 @@ async function asDisks(exchange: Exchange, { status, document }: Answer): Promis
 }
 
 const read = async (exchange: Exchange): Promise<Answer> =>
-  asDisks(exchange, await exchange.core.call("GET", attachments(exchange)));
+  asDisks(exchange, await exchange.core.call("GET", `${attachments(exchange)}?follow=disk`));
 
 async function plug(exchange: Exchange, active: boolean): Promise<Answer> {
   await exchange.core.call("PUT", attachments(exchange), node("disk_attachment", [node("active", String(active))]));

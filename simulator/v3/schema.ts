@@ -175,6 +175,7 @@ export const V4_NAMES: Record<string, string> = {
   storage_quota_limit: "quota_storage_limit",
   storage_quota_limits: "quota_storage_limits",
   vmpools: "vm_pools",
+  operating_systems: "operation_systems",
   label: "network_label",
   labels: "network_labels",
   storage: "host_storage",

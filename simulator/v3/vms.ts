@@ -37,6 +37,19 @@ async function writeNic(exchange: Exchange): Promise<Answer> {
   return forward(exchange);
 }
 
+/** These engines have no maximum memory, so that of the one behind the front must not be in the way. */
+function liftMaxMemory(body: XmlElement): void {
+  const memory = textAt(body, "memory");
+  if (!memory) return;
+  const others = pluck(body, "memory_policy").flatMap(({ children }) => children);
+  body.children.push(node("memory_policy", [...others, node("max", String(Number(memory) * 4))]));
+}
+
+function writeTemplate(exchange: Exchange): Promise<Answer> {
+  liftMaxMemory(exchange.body);
+  return forward(exchange);
+}
+
 export const VM_HANDLERS: Handlers = {
   "POST vms"(exchange) {
     const { body } = exchange;
@@ -51,14 +64,13 @@ export const VM_HANDLERS: Handlers = {
   async "PUT vms/*"(exchange) {
     const { core, path, body } = exchange;
     dropEmptyHosts(body);
-    // These engines have no maximum memory, so the one behind the front must not be in the way.
-    const memory = Number(textAt(body, "memory") ?? 0);
-    if (memory > Number(textAt(await core.get(`${path}?next_run=true`), "memory_policy/max"))) {
-      const [policy = node("memory_policy")] = pluck(body, "memory_policy");
-      body.children.push(node("memory_policy", [...policy.children, node("max", String(memory * 4))]));
-    }
+    const max = Number(textAt(await core.get(`${path}?next_run=true`), "memory_policy/max"));
+    if (Number(textAt(body, "memory")) > max) liftMaxMemory(body);
     return forward(exchange);
   },
+  "PUT templates/*": writeTemplate,
+  "POST instancetypes": writeTemplate,
+  "PUT instancetypes/*": writeTemplate,
   "DELETE vms/*"(exchange) {
     // The element's presence keeps the disks, whatever it says.
     const keepsDisks = first(exchange.body, "vm/disks/detach_only") !== undefined;
@@ -73,6 +85,7 @@ export const VM_HANDLERS: Handlers = {
   },
   "POST templates"(exchange) {
     disksToAttachments(first(exchange.body, "vm"));
+    liftMaxMemory(exchange.body);
     return forward(exchange, { clone_permissions: pluck(exchange.body, "clone_permissions")[0]?.text });
   },
   "POST storagedomains/*/vms/*/import"(exchange) {

@@ -112,6 +112,17 @@ describe("reads that wait together", () => {
   });
 });
 
+test("an object that goes while an older engine's links are read is gone, not an error", async () => {
+  const answers = ['<vm id="1"/>'];
+  const mock = await mockEngine(
+    ({ path }) => (path === "vms" ? '<vms><vm id="1"/></vms>' : path === "vms/1" ? answers.pop() : undefined),
+    { version: [4, 1] },
+  );
+  const engine = mock.open().operation();
+  expect(await engine.find("Vm", "vms/1", { follow: ["nics"] })).toBeUndefined();
+  expect(await engine.list("Vm", "vms", { follow: ["nics"] })).toEqual([]);
+});
+
 describe("waits", () => {
   const event = (id: number, correlationId: string, severity: string, text: string) =>
     `<event id="${id}"><description>${text}</description><severity>${severity}</severity><correlation_id>${correlationId}</correlation_id><vm id="v"><name>db</name></vm></event>`;

@@ -44,8 +44,7 @@ export class OlderApi implements Api {
     if (this.firstVersionIfLacking(path)) return undefined;
     const [own, links] = this.splitLinks(options);
     const found = await this.findPlain(type, path, own);
-    if (found) await followLinks(this, type, found, path, links);
-    return found;
+    return found && (await this.follow(type, found, path, links)) ? found : undefined;
   }
 
   async list<Type extends StructName>(type: Type, path: string, options: ListOptions = {}): Promise<Structs[Type][]> {
@@ -53,8 +52,8 @@ export class OlderApi implements Api {
     const [own, links] = this.splitLinks(options);
     const [route, context] = this.routeFor("list", path);
     const items = await (route?.list?.(context, own) ?? this.rest.list(type, path, own));
-    await Promise.all(items.map((item) => followLinks(this, type, item, `${path}/${idOf(item)}`, links)));
-    return items;
+    const stillThere = await Promise.all(items.map((item) => this.follow(type, item, `${path}/${idOf(item)}`, links)));
+    return items.filter((_, index) => stillThere[index]);
   }
 
   async add<Type extends StructName>(
@@ -109,6 +108,19 @@ export class OlderApi implements Api {
         return undefined;
       throw error;
     }
+  }
+
+  /** False if the object was removed between its own read and those of its links. */
+  private async follow(type: StructName, entity: object, path: string, links: readonly string[]): Promise<boolean> {
+    try {
+      await followLinks(this, type, entity, path, links);
+    } catch (error) {
+      if (!(error instanceof EngineError) || error.status !== 404) throw error;
+      if (!(await this.findPlain(type, path, {}))) return false;
+      // It was a linked object that went.
+      await followLinks(this, type, entity, path, links);
+    }
+    return true;
   }
 
   /** The options for the engine, and the links that it cannot follow itself. */
