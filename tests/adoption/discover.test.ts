@@ -47,12 +47,15 @@ async function adoptAll(on: TestSimulator) {
 
 test("a site made by the official SDK is discovered and imported, and its generated program previews clean", async () => {
   const { project, names, program, said } = await adoptAll(sim);
-  expect(names.length).toBeGreaterThanOrEqual(50);
+  // Five objects are the simulator's own site.
+  expect(names.length - 5).toBeGreaterThanOrEqual(50);
   expect(Object.keys(program.resources)).toHaveLength(names.length);
   expect(names).toEqual(
     expect.arrayContaining(["network-lab-ovirtmgmt", "template-el9", "vm-pool-desktops", "role-starter"]),
   );
-  expect(names.filter((name) => /blank|ovf|superuser|vm-desktops|mac-pool-default|tag-root/.test(name))).toEqual([]);
+  expect(
+    names.filter((name) => /blank|instance-type|ovf|superuser|vm-desktops|mac-pool-default|tag-root/.test(name)),
+  ).toEqual([]);
   expect(program.resources["vm-awkward"].properties.description).toContain("costs $${price} or $5");
   expect(program.resources["vm-awkward"].properties.comment).toBe("kill $$$$ and $$$${more}");
   expect(said).toMatch(/warning: The VM awkward has "\$\$" in comment/);
@@ -111,3 +114,28 @@ test("an engine with API v3 is discovered and imported too", async () => {
     await old.close();
   }
 }, 600_000);
+
+test.each(["3.1", "4.3"])("engine %s is discovered without what it lacks", async (engineVersion) => {
+  const old = await startTestSimulator({ engineVersion });
+  try {
+    old.seedVms({ count: 1 });
+    expect(await discovered(old)).toEqual(expect.arrayContaining(["host-host1", "storage-domain-data", "vm-vm-00000"]));
+  } finally {
+    await old.close();
+  }
+});
+
+test("a user who is no administrator gets what the engine shows to that user", async () => {
+  const user = await sim.rest.post(
+    "/users",
+    "<user><user_name>alice@staff-authz</user_name><domain><name>staff-authz</name></domain></user>",
+  );
+  await sim.rest.post(
+    `/vms/${(await sim.rest.find("/vms", "web1")).id}/permissions`,
+    `<permission><role><name>UserVmManager</name></role><user id="${user.id}"/></permission>`,
+  );
+  const env = { ...sim.env, OVIRT_USERNAME: "alice@staff" };
+  const { stdout, output } = await helper({ env, folder: scratchFolder() }, "discover");
+  expect(namesIn(stdout).filter((name) => name.startsWith("vm-"))).toEqual(["vm-web1"]);
+  expect(output).toContain("may not list any tag");
+});

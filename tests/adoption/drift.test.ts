@@ -38,13 +38,18 @@ test("drift names each property with both values and who changed it, and changes
           nics: { nic1: { vnicProfile: "ovirtmgmt" } },
           state: "stopped",
         }),
+        spare: {
+          type: "ovirt:Disk",
+          properties: { name: "spare", storageDomain: "data", size: "1 GiB", description: "mine" },
+          options: { provider: "${engine}" },
+        },
         gone: vm("gone", {}),
         ignored: vm("ignored", { description: "mine" }, { ignoreChanges: ["description"] }),
         web: vm("web", { memory: "1 GiB" }),
       },
       { refreshBeforeUpdate: true },
     );
-    expect(await helper(project, "drift")).toMatchObject({ code: 0, output: "No drift in 4 resources.\n" });
+    expect(await helper(project, "drift")).toMatchObject({ code: 0, output: "No drift in 5 resources.\n" });
 
     const [db, gone, ignored, web] = await Promise.all(
       ["db", "gone", "ignored", "web"].map((name) => sim.rest.find("/vms", name)),
@@ -63,6 +68,10 @@ test("drift names each property with both values and who changed it, and changes
     const [nic] = await sim.rest.list(`/vms/${db.id}/nics`);
     await sim.rest.delete(`/vms/${db.id}/nics/${nic.id}`);
     await sim.rest.delete(`/vms/${gone.id}`);
+    await sim.rest.put(
+      `/disks/${(await sim.rest.find("/disks", "spare")).id}`,
+      "<disk><description>theirs</description></disk>",
+    );
     await sim.rest.put(`/vms/${ignored.id}`, "<vm><description>theirs</description></vm>");
     await sim.rest.put(`/vms/${web.id}`, "<vm><description>never declared</description></vm>");
 
@@ -75,9 +84,10 @@ test("drift names each property with both values and who changed it, and changes
       helper(project, "drift", "--format", "markdown"),
     ]);
     const report = JSON.parse(json.stdout);
-    expect(report).toMatchObject({ status: "drifted", checked: 4 });
+    expect(report).toMatchObject({ status: "drifted", checked: 5 });
     const byName = Object.fromEntries(report.resources.map((it: { name: string }) => [it.name, it]));
-    expect(Object.keys(byName).sort()).toEqual(["db", "gone"]);
+    expect(Object.keys(byName).sort()).toEqual(["db", "gone", "spare"]);
+    expect(byName.spare.events).toMatchObject([{ description: expect.stringMatching(/spare was updated by admin/) }]);
     expect(byName.db.properties).toEqual([
       { path: "comment", declared: "[secret]", actual: "[secret]" },
       { path: "memory", declared: "2048 MiB", actual: "3 GiB" },
@@ -102,14 +112,13 @@ test("drift names each property with both values and who changed it, and changes
 
     // With refreshBeforeUpdate, a plain preview sees the same.
     const { changeSummary } = JSON.parse(await project.pulumi("preview", "--json"));
-    expect(changeSummary).toMatchObject({ update: 1, create: 1 });
+    expect(changeSummary).toMatchObject({ update: 2, create: 1 });
     expect(await project.pulumi("stack", "export")).toBe(before);
 
-    await sim.rest.delete(`/users/${alice.id}`);
-    sim.faults.inject({ kind: "unavailable", times: Infinity });
+    await sim.close();
     const failed = await helper(project, "drift");
     expect(failed.code).toBe(1);
-    expect(failed.stdout).toContain("0 of 4 resources drifted, and 4 could not be checked.");
+    expect(failed.stdout).toContain("0 of 5 resources drifted, and 5 could not be checked.");
   } finally {
     await sim.close();
   }

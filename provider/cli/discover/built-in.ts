@@ -3,6 +3,8 @@ import type { Structs, StructName } from "../../../model";
 import { kinds, type Context, type Kind, type Located } from "../../lifecycle";
 
 const ZERO_ID = "00000000-0000-0000-0000-000000000000";
+/** The ids of Tiny to XLarge. */
+const PREDEFINED_ID = /^0000000(.)-000\1-/;
 const EVERYONE_ID = "eee00000-0000-0000-0000-123456789eee";
 
 type Rule<Type extends StructName> = (entity: Structs[Type], context: Context) => boolean | Promise<boolean>;
@@ -14,6 +16,7 @@ async function hasOwnersName(context: Context, name: string | undefined, kind: K
 
 const RULES: { [Type in StructName]?: Rule<Type> } = {
   Template: ({ id }) => id === ZERO_ID,
+  InstanceType: ({ id = "" }) => PREDEFINED_ID.test(id),
   Tag: ({ id }) => id === ZERO_ID,
   Group: ({ id }) => id === EVERYONE_ID,
   Permission: ({ group }) => group?.id === EVERYONE_ID,
