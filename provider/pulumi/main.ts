@@ -2,11 +2,12 @@
 import { Server, ServerCredentials, type handleUnaryCall } from "@grpc/grpc-js";
 import { PluginInfo } from "@pulumi/pulumi/proto/plugin_pb";
 import { ResourceProviderService, type IResourceProviderServer } from "@pulumi/pulumi/proto/provider_grpc_pb";
-import { ProviderHandshakeResponse } from "@pulumi/pulumi/proto/provider_pb";
+import { GetSchemaResponse, ProviderHandshakeResponse } from "@pulumi/pulumi/proto/provider_pb";
 import { Empty } from "google-protobuf/google/protobuf/empty_pb";
 import { VERSION } from "../version";
 import { grpcStatusOf } from "./failures";
 import { logTo, type Log } from "./host";
+import { usePlainStructs } from "./plain-structs";
 import type { Provider } from "./provider";
 
 const MAX_MESSAGE_BYTES = 400 * 1024 * 1024;
@@ -50,7 +51,10 @@ const handlers: Partial<IResourceProviderServer> = {
     return new Empty();
   }),
   getPluginInfo: unary(() => new PluginInfo().setVersion(VERSION)),
-  getSchema: served((it) => it.getSchema()),
+  // The CLI starts a process for this call alone, which so needs none of the definitions.
+  getSchema: unary(async () =>
+    new GetSchemaResponse().setSchema(JSON.stringify((await import("../../schema.json")).default)),
+  ),
   checkConfig: served((it, request) => it.checkConfig(request)),
   diffConfig: served((it, request) => it.diffConfig(request)),
   configure: served((it, request) => it.configure(request)),
@@ -73,6 +77,7 @@ async function leave(server: Server, orphaned = false): Promise<void> {
 }
 
 function main(): void {
+  usePlainStructs();
   const cliAddress = process.argv.slice(2).findLast((argument) => /^[\w.]+:\d+$/.test(argument));
   if (cliAddress) log = (...line) => (log = logTo(cliAddress))(...line);
 

@@ -5,7 +5,6 @@ import { checkConfig, configurationIn, diffConfig } from "./config-calls";
 import type { Log } from "./host";
 import { invoke } from "./invoke";
 import { ResourceCalls } from "./resource-calls";
-import { packageSchema } from "./schema";
 import { Session } from "./session";
 import { decode } from "./wire";
 
@@ -20,10 +19,6 @@ export class Provider {
 
   readonly checkConfig = checkConfig;
   readonly diffConfig = diffConfig;
-
-  getSchema(): pb.GetSchemaResponse {
-    return new pb.GetSchemaResponse().setSchema(JSON.stringify(packageSchema()));
-  }
 
   configure(request: pb.ConfigureRequest): pb.ConfigureResponse {
     const configuration = configurationIn(decode(request.getArgs()).values);
