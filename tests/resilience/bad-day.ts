@@ -59,6 +59,8 @@ class Day {
     const kind = dice.fixed("interruption", undefined, undefined, "ctrl-c", "kill");
     this.interruption = kind && { kind, afterWrites: dice.fixed(`writes in ${stage}`, 1, 2, 3, 4, 6, 9, 13) };
     await this.upUntilItSucceeds(program);
+    // The logout may have met a restart.
+    await simulator.rest.waitFor("", (root) => root !== undefined);
     await assertValues(simulator.rest, deployment, program);
     // A duplicate whose request is still being worked on shows only later.
     simulator.settle();
