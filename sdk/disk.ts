@@ -85,7 +85,7 @@ export class Disk extends pulumi.CustomResource {
      */
     declare public readonly size: pulumi.Output<number>;
     /**
-     * A raw, qcow2 or ISO image to fill the disk with. Another path or URL, or new content in a local file, replaces the disk.
+     * A raw, qcow2 or ISO image to fill the disk with. Another URL, or a local file with other content, replaces the disk.
      */
     declare public readonly source: pulumi.Output<string | undefined>;
     /**
@@ -200,7 +200,7 @@ export interface DiskArgs {
      */
     size?: pulumi.Input<string | undefined>;
     /**
-     * A raw, qcow2 or ISO image to fill the disk with. Another path or URL, or new content in a local file, replaces the disk. Accepts a file's path, or an http or https URL. A change replaces the resource.
+     * A raw, qcow2 or ISO image to fill the disk with. Another URL, or a local file with other content, replaces the disk. Accepts a file's path, or an http or https URL. A change replaces the resource.
      */
     source?: pulumi.Input<string | undefined>;
     /**

@@ -116,6 +116,14 @@ export interface DeleteStep<Entity, V> extends ObjectStep<Entity, V> {
   remove(options?: { query?: Query; retryOn?: RegExp }): Promise<void>;
 }
 
+/** The old object, with the inputs of the new one. */
+export interface ReplaceStep<Entity, V> extends ObjectStep<Entity, V>, Draft<V> {
+  /** The old object's inputs. */
+  declared: Some<V>;
+  /** The old object, and what depends on it, goes before the new one is made. */
+  deletesFirst: boolean;
+}
+
 /** All that is said about a resource. Every step has a default; write only those that need the engine's choreography. */
 export interface Definition<Entity, V> {
   name: string;
@@ -145,6 +153,10 @@ export interface Definition<Entity, V> {
   /** Read-only checks against the engine, in a preview and again before the change. Throws `PropertyError`. */
   plan?(step: PlanStep<Entity, V>): Promise<void>;
 
+  /** Before a replacement: the top-level inputs that, however they changed, describe the object as it is. */
+  alreadyHolds?(step: ReplaceStep<Entity, V>): Promise<readonly string[]>;
+  /** Before a replacement, read-only: warns of what goes with the old object, and throws if that cannot go. */
+  planReplace?(step: ReplaceStep<Entity, V>): Promise<void> | void;
   /** Whether work that the last update had to put off is still to do. Every diff asks, so go by `notes` first. */
   isDue?(step: Context & { id: string; path: string }): Promise<boolean>;
 

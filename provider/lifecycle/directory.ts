@@ -33,12 +33,28 @@ export class Directory {
 
   /** An object as it was when this run first read it: good for names and owners, not for status. Undefined if gone or hidden. */
   async known<Type extends StructName>(kind: Kind<Type>, id: string): Promise<Structs[Type] | undefined> {
-    try {
-      return await this.memo.once(kind.type, `id ${id}`, () => this.engine.find(kind.type, pathOf(kind, id)));
-    } catch (error) {
-      if (isDenied(error)) return undefined;
-      throw error;
-    }
+    return this.read(kind, id).catch((error: unknown) => (isDenied(error) ? undefined : Promise.reject(error)));
+  }
+
+  /** A denied read proves nothing. */
+  isGone(kind: Kind, id: string): Promise<boolean> {
+    return this.read(kind, id).then(
+      (entity) => !entity,
+      (error: unknown) => (isDenied(error) ? false : Promise.reject(error)),
+    );
+  }
+
+  private read<Type extends StructName>(kind: Kind<Type>, id: string): Promise<Structs[Type] | undefined> {
+    return this.memo.once(kind.type, `id ${id}`, () => this.engine.find(kind.type, pathOf(kind, id)));
+  }
+
+  /** For a preview: from this step on, the name means this object. */
+  async planRename(kind: Kind, id: string, name: string): Promise<void> {
+    (await this.plannedRenames(kind)).set(name, id);
+  }
+
+  private plannedRenames(kind: Kind): Promise<Map<string, string>> {
+    return this.memo.once("planned renames", kind.type, async () => new Map<string, string>());
   }
 
   async lineage(kind: Kind, id: string): Promise<Lineage> {
@@ -146,7 +162,11 @@ export class Directory {
       const matches = await this.meanings(kind, text, within);
       const preferred = kind.prefer?.(matches.map(({ entity }) => entity));
       const [first, ...others] = matches.filter(({ entity }) => preferred?.includes(entity) ?? true);
-      if (!first) throw new LookupError(await this.missing(kind, text, within));
+      if (!first) {
+        const renamed = (await this.plannedRenames(kind)).get(text);
+        if (renamed) return renamed;
+        throw new LookupError(await this.missing(kind, text, within));
+      }
       if (others.length === 0) return first.id;
       const choices = await Promise.all(
         [first, ...others].map(async (it) => `${await this.qualifiedName(kind, it)} (${it.id})`),

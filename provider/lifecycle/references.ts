@@ -2,9 +2,10 @@
 import type { Context, Resource } from "./definition";
 import { isDenied, NOWHERE, type Lineage } from "./directory";
 import { LookupError, PropertyError } from "./errors";
-import { engineIdOf, isId, pathOf, type Kind } from "./kinds";
+import { engineIdOf, isId, type Kind } from "./kinds";
 import { formatPath } from "./paths";
 import { isFixed, leavesOf, mapLeaves, type Leaf } from "./schema/shape";
+import { bookkeepingOf } from "./stored";
 import { UNKNOWN, type Value, type Values } from "./values";
 
 /** Whatever has inputs that name objects: a resource, or a look-up. */
@@ -120,11 +121,8 @@ class Resolver {
 
   private async byId({ kind, value }: Reference, isOld: boolean): Promise<string> {
     if (this.options.planned && !isOld && (!kind.nested || value.includes("/"))) {
-      const { engine, memo } = this.context;
-      const found = await memo
-        .once(kind.type, `id ${value}`, () => engine.find(kind.type, pathOf(kind, value)))
-        .catch((error: unknown) => (isDenied(error) ? "denied" : Promise.reject(error)));
-      if (!found) throw new LookupError(`There is no ${kind.noun} with the id ${value} that this user can see.`);
+      if (await this.context.directory.isGone(kind, value))
+        throw new LookupError(`There is no ${kind.noun} with the id ${value} that this user can see.`);
     }
     return engineIdOf(value);
   }
@@ -151,6 +149,36 @@ export async function resolveReferences(
 ): Promise<Resolved> {
   const resolver = new Resolver(resource, context, options);
   return { values: await resolver.resolve(values), references: resolver.references };
+}
+
+/**
+ * What the names in the stored inputs stand for. Respelling an id as a name calls no update and so leaves no record,
+ * but the outputs still hold the id.
+ */
+export function rememberedBy(resource: Referrer, { inputs, state }: { inputs: Values; state: Values }): ReferenceIds {
+  const shown = referencesIn(resource, inputs).flatMap((reference) => {
+    const id = reference.path.length === 1 && !isId(reference.value) && state[String(reference.path[0])];
+    return typeof id === "string" && isId(id) ? [[keyOf(reference), id]] : [];
+  });
+  return { ...Object.fromEntries(shown), ...bookkeepingOf(state).references };
+}
+
+/** Without the names whose objects are gone, so that an update finds their successors. */
+export async function stillThere(
+  resource: Referrer,
+  { directory }: Context,
+  remembered: ReferenceIds,
+  values: Values,
+): Promise<ReferenceIds> {
+  const kept = { ...remembered };
+  const check = async (reference: Reference): Promise<void> => {
+    const { kind, property } = reference;
+    const id = remembered[keyOf(reference)];
+    if (!id || kind.nested || isFixed(property) || property.writeOnly) return;
+    if (await directory.isGone(kind, id)) delete kept[keyOf(reference)];
+  };
+  await Promise.all(referencesIn(resource, values).map(check));
+  return kept;
 }
 
 /** The remembered names that the inputs still use. A name that drifted is looked up afresh by the next change. */

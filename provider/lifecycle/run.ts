@@ -24,6 +24,8 @@ export class Run {
   /** Ids of objects whose names this run may free, by renaming or replacing them. */
   readonly yieldingNames = new Set<string>();
 
+  /** The identities of the resources that the program keeps, by their type and their object's id. */
+  private readonly keepers = new Map<string, Set<string>>();
   private readonly activities = new Set<Activity>();
   private readonly locks = new Map<string, Promise<unknown>>();
   private lastProgress = 0;
@@ -36,6 +38,16 @@ export class Run {
       this.activities.delete(activity);
       this.lastProgress = Date.now();
     }
+  }
+
+  keep(resource: string, id: string, identity: string): void {
+    const key = `${resource} ${id}`;
+    this.keepers.set(key, (this.keepers.get(key) ?? new Set<string>()).add(identity));
+  }
+
+  /** Another resource that stands for the same object, and stays in the program. */
+  otherKeeper(resource: string, id: string, identity: string): string | undefined {
+    return [...(this.keepers.get(`${resource} ${id}`) ?? [])].find((other) => other !== identity);
   }
 
   othersThan(activity: Activity | undefined): Activity[] {

@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { computeFixtures, computeSites } from "../support/compute";
-import { Driver, expectSettled } from "../support/driver";
+import { Driver, expectSettled, UNKNOWN } from "../support/driver";
 import { type ImageSite, startImageSite } from "../support/image-site";
 import { compareImages, IDENTICAL, makeQcow2, makeRaw, MiB, qemuImg } from "../support/images";
 
@@ -35,8 +35,11 @@ describe("a Disk with a source, on the real image daemon", () => {
     expectHolds(first, own.source);
     qcow2("changing.qcow2");
     await expectSettled(disk, own);
+    await expectSettled(disk, { ...own, source: qcow2("another-checkout.qcow2") });
+    expect(await disk.preview({ ...own, source: UNKNOWN })).toMatchObject({ op: "replace" });
 
     qcow2("changing.qcow2", MiB);
+    await expect(disk.preview({ ...own, source: `${own.source}.absent` })).rejects.toThrow(/source: /);
     expect(await disk.up(own)).toMatchObject({ op: "replace", paths: ["source"] });
     expectHolds(disk.id, own.source);
     expect(await diskIds()).not.toContain(first);

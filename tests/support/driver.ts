@@ -202,7 +202,7 @@ export class Managed {
     return {
       op,
       paths: [...response.getDetaileddiffMap().keys()].sort(),
-      deleteFirst: response.getDeletebeforereplace(),
+      deleteFirst: op === "replace" && response.getDeletebeforereplace(),
     };
   }
 

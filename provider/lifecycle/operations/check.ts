@@ -25,7 +25,8 @@ async function fingerprintsOf(
     if (!fingerprint || value === undefined || hasUnknown(value)) continue;
     try {
       // Content that is out of reach today, such as an image on another machine, has not changed.
-      const print = (await fingerprint(value)) ?? earlier[name];
+      const kept = earlier[name] === value ? marksOf(earlier).fingerprints?.[name] : undefined;
+      const print = (await fingerprint(value)) ?? kept;
       if (print !== undefined) fingerprints[name] = print;
     } catch (error) {
       problems.push({ path: [name], reason: messageOf(error) });
@@ -58,6 +59,6 @@ export async function check(
     ...draftOf(parsed.values),
     problem: (path, reason) => problems.push({ path: parsePath(path), reason }),
   });
-  const fingerprints = await fingerprintsOf(resource, parsed.values, marksOf(earlier).fingerprints ?? {}, problems);
+  const fingerprints = await fingerprintsOf(resource, parsed.values, earlier, problems);
   return { inputs: withMarks(inputs, { autoNamed, fingerprints }), problems };
 }

@@ -7,7 +7,7 @@ import { outputsOf } from "../outputs";
 import { formatPath, isWithin, type Path } from "../paths";
 import type { ReferenceIds } from "../references";
 import { spellScalar } from "../schema/parse";
-import { isFixed, without } from "../schema/shape";
+import { isFixed, without, withoutWriteOnly } from "../schema/shape";
 import { withBookkeeping } from "../stored";
 import { updateBody } from "../update-body";
 import type { Value, Values } from "../values";
@@ -100,7 +100,8 @@ export class Convergence {
     if (error instanceof Gone) return error;
     if (!context.engine.signal.aborted && (await this.read().catch((cause: unknown) => cause)) instanceof Gone)
       return error;
-    const declared = without(resource.shape, inputsToRead(resource, goal), ({ secret }) => secret === true);
+    const attempted = inputsToRead(resource, { ...goal, before: withoutWriteOnly(resource.shape, goal.before) });
+    const declared = without(resource.shape, attempted, ({ secret }) => secret === true);
     const state = withBookkeeping(outputsOf(resource.shape, this.seen?.actual ?? declared), {
       references: { ...earlier, ...goal.references },
       notes: context.notes,

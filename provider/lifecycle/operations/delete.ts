@@ -1,6 +1,7 @@
 import type { DeleteStep, Resource } from "../definition";
-import { resolveReferences } from "../references";
+import { rememberedBy, resolveReferences } from "../references";
 import type { Activity } from "../run";
+import { withoutWriteOnly } from "../schema/shape";
 import { bookkeepingOf } from "../stored";
 import type { Values } from "../values";
 import { layeredBlock } from "../wanted";
@@ -8,17 +9,23 @@ import { apiPath, canonical, contextOf, findEntity, labelOf, observe, type Opera
 
 /** Succeeds if the object is already gone. */
 export async function remove(resource: Resource, operation: Operation, { id, inputs, state }: Stored): Promise<void> {
-  const { notes, references: remembered, unfinished } = bookkeepingOf(state);
+  const { notes, unfinished } = bookkeepingOf(state);
+  // Importing an object under a second name, and dropping the first, is a rename.
+  const keeper = operation.origin && operation.run.otherKeeper(resource.name, id, operation.origin.identity);
+  if (keeper)
+    return operation.warn(`The ${labelOf(resource, state, id)} stays on the engine, because it is also ${keeper}.`);
   const activity: Activity = { resource: resource.name, verb: "delete", id, values: {}, waiting: false };
   const context = contextOf(operation, notes, activity);
   const { engine } = context;
   await operation.run.during(activity, async () => {
     const { values } = await resolveReferences(resource, context, canonical(resource, inputs), {
-      remembered,
+      remembered: rememberedBy(resource, { inputs, state }),
       lenient: true,
     });
-    // What a failed update added is the resource's own too.
-    const declared = (activity.values = layeredBlock(resource.shape, unfinished?.declared ?? {}, values));
+    // What a failed update added is the resource's own too, and a leave to lose data that it took back is void.
+    const declared = (activity.values = unfinished
+      ? layeredBlock(resource.shape, unfinished.declared, withoutWriteOnly(resource.shape, values))
+      : values);
     const seen = await observe(resource, context, id, declared);
     if (!seen) return;
     const [path, label] = [apiPath(resource, id), labelOf(resource, seen.actual, id)];

@@ -30,7 +30,8 @@ export async function checkNameIsFree(
   if (!holder || holders.some(({ id }) => id === ownId || (preview && operation.run.yieldingNames.has(id)))) return;
   const advice = ownId
     ? "Choose another name."
-    : `Choose another name, or adopt it with: ${operation.importCommand(holder.id)}`;
+    : "If it is this stack's own, use the option aliases to rename its resource, or deleteBeforeReplace to replace it. " +
+      `Choose another name, or adopt it with: ${operation.importCommand(holder.id)}`;
   throw new PropertyError(
     "name",
     `The ${resource.kind.noun} "${holder.entity.name}" already exists (${holder.id}). ${advice}`,

@@ -3,7 +3,7 @@ import { importInputs, refreshInputs } from "../drift";
 import { LookupError } from "../errors";
 import { isUuid } from "../kinds";
 import { outputsOf } from "../outputs";
-import { resolveReferences, stillUsed } from "../references";
+import { rememberedBy, resolveReferences, stillUsed } from "../references";
 import { without } from "../schema/shape";
 import { bookkeepingOf, marksOf, withBookkeeping, withMarks } from "../stored";
 import { isSupported } from "../versions";
@@ -11,13 +11,13 @@ import { canonical, contextOf, observe, type Operation, type Stored } from "./co
 
 /** The stored resource as the engine has it now, or undefined if the engine says that it is gone. */
 export async function refresh(resource: Resource, operation: Operation, stored: Stored): Promise<Stored | undefined> {
-  const { notes, references: remembered, unfinished } = bookkeepingOf(stored.state);
+  const { notes, unfinished } = bookkeepingOf(stored.state);
   const context = contextOf(operation, notes);
   const { values: declared, references } = await resolveReferences(
     resource,
     context,
     canonical(resource, stored.inputs),
-    { remembered, lenient: true },
+    { remembered: rememberedBy(resource, stored), lenient: true },
   );
   const seen = await observe(resource, context, stored.id, declared);
   if (!seen) return undefined;

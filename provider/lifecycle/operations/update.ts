@@ -3,9 +3,9 @@ import type { Context, Resource } from "../definition";
 import { PropertyError } from "../errors";
 import { outputsOf, predictOutputs } from "../outputs";
 import { parsePath, type Path } from "../paths";
-import { resolveReferences, unresolved } from "../references";
+import { rememberedBy, resolveReferences, stillThere, unresolved } from "../references";
 import type { Activity } from "../run";
-import { isFixed } from "../schema/shape";
+import { isFixed, withoutWriteOnly } from "../schema/shape";
 import { bookkeepingOf, marksOf } from "../stored";
 import { hasUnknown, type Values } from "../values";
 import { layeredBlock } from "../wanted";
@@ -57,11 +57,12 @@ async function goalOf(
   preview: boolean,
 ): Promise<Goal> {
   const { stored, inputs } = request;
-  const { references: remembered, unfinished } = bookkeepingOf(stored.state);
+  const { unfinished } = bookkeepingOf(stored.state);
+  const remembered = rememberedBy(resource, stored);
   const earlier = canonical(resource, stored.inputs);
   const planned = preview ? operation.run.plannedNames : undefined;
   const { values, references, supported } = await prepare(resource, context, canonical(resource, inputs), {
-    remembered,
+    remembered: await stillThere(resource, context, remembered, inputs),
     before: earlier,
     planned,
   });
@@ -71,7 +72,8 @@ async function goalOf(
   // A generated name was never declared, so a rename on the engine stands.
   const notOurs = [...(marksOf(inputs).autoNamed ? ["name"] : []), ...(resource.dictated?.(values) ?? [])];
   const ignored = [...request.ignored, ...notOurs.map(parsePath)];
-  const before = layeredBlock(resource.shape, unfinished?.declared ?? {}, succeeded);
+  // No read shows whether a failed update got as far as sending a write-only input.
+  const before = layeredBlock(resource.shape, withoutWriteOnly(resource.shape, unfinished?.declared ?? {}), succeeded);
   return {
     id: stored.id,
     declared: values,
@@ -102,7 +104,10 @@ async function plan(
   const changes = towards.changes.where(({ property, path }) => !isFixed(property) || edits.has(path));
   const { wanted } = towards;
   if (changes.has("name")) {
-    if (preview && typeof wanted.name === "string") operation.run.plannedNames.add(wanted.name);
+    if (preview && typeof wanted.name === "string") {
+      operation.run.plannedNames.add(wanted.name);
+      if (resource.kind) await context.directory.planRename(resource.kind, id, wanted.name);
+    }
     await checkNameIsFree(resource, operation, context, wanted, { preview, ownId: id });
   }
   const current = { id, path: apiPath(resource, id), before, ...seen };

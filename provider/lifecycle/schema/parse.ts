@@ -25,6 +25,11 @@ function shown(value: Value, secret: boolean | undefined): string {
   return text.length > 60 ? "The value" : text;
 }
 
+/** Empty text, as an unset setting gives, cannot clear a value that the engine always has. */
+function isLeftToEngine({ shape, keepWhenRemoved }: Property, value: Value): boolean {
+  return value === "" && keepWhenRemoved === true && shape.form === "scalar" && shape.info.clearable === true;
+}
+
 class Parser {
   readonly problems: Problem[] = [];
 
@@ -47,7 +52,7 @@ class Parser {
           at,
           `It is required${property.shape.form === "scalar" ? `: give ${property.shape.info.accepts}` : ""}.`,
         );
-      } else if (value !== undefined) {
+      } else if (value !== undefined && !isLeftToEngine(property, value)) {
         values[property.name] = this.value(property, property.shape, value, at);
       }
     }

@@ -200,3 +200,7 @@ export function without(
   }
   return kept;
 }
+
+export function withoutWriteOnly(block: BlockShape, values: Values): Values {
+  return without(block, values, ({ writeOnly }) => writeOnly === true);
+}

@@ -18,7 +18,7 @@ import {
   size,
   text,
 } from "../../lifecycle";
-import { folderPath, methodProperties, REPOSITORY } from "./properties";
+import { folderPath, methodProperties, REPOSITORY, sameFolder } from "./properties";
 
 /** Kept in the resource's notes too, for a machine on which the repository is not mounted. */
 const summarySchema = z.object({
@@ -41,7 +41,11 @@ const takesAnother = { change: "replace", writeOnly: true } as const;
 
 const properties = {
   vm: required(reference(kinds.vm), { description: "The VM to back up.", change: "replace", read: ({ vm }) => vm }),
-  repository: required(folderPath(), { description: `${REPOSITORY} It is made if need be.`, ...takesAnother }),
+  repository: required(folderPath(), {
+    description: `${REPOSITORY} It is made if need be.`,
+    same: sameFolder,
+    ...takesAnother,
+  }),
   triggers: optional(z.array(text()), {
     description: "Any values. When one changes, a new backup is taken.",
     ...takesAnother,

@@ -1,11 +1,16 @@
 import { z } from "zod";
 import { STRATEGY_NAMES } from "../../backup/repository/manifest";
+import { Repository } from "../../backup/repository/repository";
 import { choice, integer, propertiesOf, text } from "../../lifecycle";
 
 const { optional } = propertiesOf();
 
 export function folderPath(): z.ZodType<string> {
   return text({ pattern: /^(?![a-zA-Z][\w+]+:\/\/)\s*\S/, accepts: "the path of a local or mounted folder" });
+}
+
+export function sameFolder(a: string, b: string): boolean {
+  return new Repository(a).path === new Repository(b).path;
 }
 
 export function absolutePath(): z.ZodType<string> {

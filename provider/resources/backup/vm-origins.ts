@@ -19,7 +19,7 @@ import {
   type ValidateStep,
   type ValuesOf,
 } from "../../lifecycle";
-import { absolutePath, folderPath, REPOSITORY } from "./properties";
+import { absolutePath, folderPath, REPOSITORY, sameFolder } from "./properties";
 
 const { required, optional } = propertiesOf();
 const madeFrom = { change: "replace", writeOnly: true } as const;
@@ -27,7 +27,7 @@ const madeFrom = { change: "replace", writeOnly: true } as const;
 export const originProperties = {
   fromBackup: optional(
     z.object({
-      repository: required(folderPath(), { description: REPOSITORY }),
+      repository: required(folderPath(), { description: REPOSITORY, same: sameFolder }),
       backup: optional(text(), { description: "The id of a `Backup`, or one that `pulumi-ovirt backup list` shows." }),
       vm: optional(text(), {
         description:

@@ -1,7 +1,7 @@
 /** For the resources that work on a VM which they do not own. */
 import type { Disk, DiskAttachment, Vm } from "../../../model";
 import type { Engine } from "../../api";
-import { kinds, pathOf, type Activity, type Context } from "../../lifecycle";
+import { kinds, listed, pathOf, PropertyError, type Activity, type Context, type PlanStep } from "../../lifecycle";
 
 export const BLANK_TEMPLATE = "00000000-0000-0000-0000-000000000000";
 
@@ -44,4 +44,24 @@ export async function afterAttachments({ engine, others }: Context, vmId: string
     return Promise.resolve(Date.now() >= clearAt);
   };
   await engine.waitFor(isClear, { doing: "waiting for the disks of this run to be attached" });
+}
+
+/** A VM or a template moves between clusters, while its disks stay in their data center. */
+export async function refuseOtherDataCenter(
+  { known, current, changes, directory }: PlanStep<object, { cluster?: string }>,
+  noun: string,
+  advice: string,
+): Promise<void> {
+  const [from, to] = [current?.actual.cluster, known.cluster];
+  if (!from || !to || !changes.has("cluster")) return;
+  const ids = await Promise.all([from, to].map((id) => directory.holderOf(kinds.cluster, id, kinds.dataCenter)));
+  const dataCenters = ids.filter((id) => id !== undefined);
+  if (new Set(dataCenters).size < 2) return;
+  const names = await Promise.all(
+    dataCenters.map(async (id) => (await directory.nameById(kinds.dataCenter, id)) ?? id),
+  );
+  throw new PropertyError(
+    "cluster",
+    `A ${noun} moves only within its data center, and these clusters are in two: ${listed(names)}. ${advice}`,
+  );
 }

@@ -1,6 +1,6 @@
 /** The engine destroys every attached disk with a VM, whoever made it. */
 import type { DiskAttachment, Vm } from "../../../model";
-import { kinds, listed, pathOf, type DeleteStep } from "../../lifecycle";
+import { kinds, listed, pathOf, type DeleteStep, type ReplaceStep } from "../../lifecycle";
 import { takeFinalBackup } from "../backup/final-backup";
 import { IN_TRANSITION } from "../compute/disk-rules";
 import { onVm } from "../compute/vm-work";
@@ -21,12 +21,30 @@ function foreignDisks(step: Step, vm: Vm): DiskAttachment[] {
   return (vm.disk_attachments ?? []).filter(({ id = "" }) => !own.includes(id));
 }
 
+function obstacleTo({ label }: Pick<Step, "label">, vm: Vm): string | undefined {
+  if (vm.delete_protected)
+    return `The ${label} is protected from deletion. Set deleteProtected to false in an update first.`;
+  return vm.vm_pool && `The ${label} belongs to a pool. Detach it from the pool first.`;
+}
+
+/** Pulumi removes a VM's snapshots and attachments before the VM, so a refusal that came only then would be too late. */
+export function planVmReplacement(step: ReplaceStep<Vm, VmValues>): void {
+  const { entity, label, declared, deletesFirst, warn } = step;
+  const obstacle = obstacleTo(step, entity);
+  if (obstacle && deletesFirst) throw new Error(`This change replaces the VM. ${obstacle}`);
+  if (obstacle) return warn(`The old VM cannot be removed once it is replaced. ${obstacle}`);
+  const own = ownDiskIds(step, entity, declared);
+  const names = (entity.disk_attachments ?? []).flatMap(({ id = "", disk }) =>
+    own.includes(id) ? `${disk?.alias}` : [],
+  );
+  if (names.length > 0) warn(`Replacing ${label} destroys its disks ${listed(names)}, with their data and snapshots.`);
+}
+
 /** Before the VM is stopped, so that a refusal leaves it as it was. */
 async function refuseLosses(step: Step, vm: Vm): Promise<void> {
   const { engine, path, label } = step;
-  if (vm.delete_protected)
-    throw new Error(`The ${label} is protected from deletion. Set deleteProtected to false in an update first.`);
-  if (vm.vm_pool) throw new Error(`The ${label} belongs to a pool. Detach it from the pool first.`);
+  const obstacle = obstacleTo(step, vm);
+  if (obstacle) throw new Error(obstacle);
   // A borrowed snapshot belongs to another VM's disk, and is in none of this VM's snapshots.
   const foreign = foreignDisks(step, vm).filter(
     ({ disk }) => !disk?.snapshot && !disk?.shareable && !disk?.lun_storage,

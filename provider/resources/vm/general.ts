@@ -1,6 +1,7 @@
 import { ENUMS } from "../../../model";
 import { choice, flag, kinds, listed, objectName, propertiesOf, PropertyError, reference, text } from "../../lifecycle";
 import { formatPath, parsePath, valueAt } from "../../lifecycle/paths";
+import { refuseOtherDataCenter } from "../compute/vm-work";
 import type { Block, SomeVm } from "./block";
 
 const { required, optional } = propertiesOf("Vm");
@@ -73,21 +74,7 @@ export const general: Block = {
     }
   },
 
-  async plan({ known, current, changes, directory }) {
-    const [from, to] = [current?.actual.cluster, known.cluster];
-    if (!from || !to || !changes.has("cluster")) return;
-    const ids = await Promise.all([from, to].map((id) => directory.holderOf(kinds.cluster, id, kinds.dataCenter)));
-    const dataCenters = ids.filter((id) => id !== undefined);
-    if (new Set(dataCenters).size < 2) return;
-    const names = await Promise.all(
-      dataCenters.map(async (id) => (await directory.nameById(kinds.dataCenter, id)) ?? id),
-    );
-    throw new PropertyError(
-      "cluster",
-      `A VM moves only within its data center, and these clusters are in two: ${listed(names)}. ` +
-        "Make a new VM from a backup or an export of this one instead.",
-    );
-  },
+  plan: (step) => refuseOtherDataCenter(step, "VM", "Make a new VM from a backup or an export of this one instead."),
 
   needsStop: ({ changes }) => (changes.has("cluster") ? ["cluster"] : []),
 };

@@ -2,14 +2,14 @@ import { defineResource, kinds, overlay, type Resource } from "../../lifecycle";
 import type { SomeVm } from "./block";
 import { BLOCKS } from "./blocks";
 import { createVm } from "./create";
-import { deleteVm } from "./delete";
+import { deleteVm, planVmReplacement } from "./delete";
 import { dictatedInputs } from "./general";
 import { importedInputs } from "./import";
 import { observePending } from "./pending";
 import { vmProperties } from "./properties";
 import { planReboot } from "./reboots";
 import { settingsOf } from "./settings";
-import { sourceTemplateOf } from "./source";
+import { sourceHeld, sourceTemplateOf } from "./source";
 import { updateVm } from "./update";
 
 const COPYING = ["clone", "snapshot", "fromBackup", "fromExport", "finalBackup"];
@@ -37,6 +37,9 @@ export const vm = defineResource({
     for (const block of BLOCKS) await block.plan?.(step, base);
     planReboot(step, BLOCKS);
   },
+
+  alreadyHolds: sourceHeld,
+  planReplace: planVmReplacement,
 
   readOptions(declared) {
     const reads = BLOCKS.map((block) => block.reads?.(declared) ?? {});

@@ -1,8 +1,9 @@
 /** What a VM is made from. These are the only inputs that replace it. */
-import type { Template } from "../../../model";
+import type { Template, Vm } from "../../../model";
 import {
   flag,
   integer,
+  isUuid,
   kinds,
   listed,
   propertiesOf,
@@ -10,10 +11,11 @@ import {
   reference,
   text,
   type Context,
+  type ReplaceStep,
 } from "../../lifecycle";
 import { planOrigin, validateOrigin } from "../backup/vm-origins";
 import { BLANK_TEMPLATE } from "../compute/vm-work";
-import type { Block, SomeVm, VmPlan } from "./block";
+import type { Block, SomeVm, VmPlan, VmValues } from "./block";
 
 const { optional, output } = propertiesOf("Vm");
 
@@ -65,6 +67,24 @@ export async function templateOf({ directory, memo }: Context, wanted: SomeVm): 
 /** Undefined too while the source is not known. */
 export async function sourceTemplateOf(step: VmPlan): Promise<Template | undefined> {
   return [...SOURCES, "templateVersion"].some(step.isUnknown) ? undefined : templateOf(step, step.known);
+}
+
+/** Pinning the version that a VM has, or naming the template of an imported one, asks for nothing new. */
+export async function sourceHeld(step: ReplaceStep<Vm, VmValues>): Promise<string[]> {
+  const { entity, actual, declared, known, isUnknown } = step;
+  // A backup's id names it wherever its repository has moved.
+  const [was, now] = [declared.fromBackup, known.fromBackup];
+  const isSameBackup = was?.backup && was.backup === now?.backup && was.storageDomain === now.storageDomain;
+  if (isSameBackup && !isUnknown("fromBackup")) return ["fromBackup"];
+  const isCopy = SOURCES.some((input) => input !== "template" && (declared[input] || step.declares(input)));
+  if (isCopy || ["template", "templateVersion", "clone"].some(isUnknown)) return [];
+  if (known.template && !isUuid(known.template)) return [];
+  const template = await templateOf(step, known);
+  const isSame = template !== undefined && template.id === actual.templateId;
+  // A clone forgets its template, and reads as made from Blank.
+  const isClone = entity.template?.id === BLANK_TEMPLATE;
+  const clonesAlike = actual.templateId === BLANK_TEMPLATE || (known.clone ?? false) === isClone;
+  return [...(isSame ? ["template", "templateVersion"] : []), ...(clonesAlike ? ["clone"] : [])];
 }
 
 export const source: Block = {

@@ -101,7 +101,7 @@ export const diskProperties = {
   }),
   source: optional(text({ pattern: /\S/, accepts: "a file's path, or an http or https URL" }), {
     description:
-      "A raw, qcow2 or ISO image to fill the disk with. Another path or URL, or new content in a local file, " +
+      "A raw, qcow2 or ISO image to fill the disk with. Another URL, or a local file with other content, " +
       "replaces the disk.",
     writeOnly: true,
     change: "replace",

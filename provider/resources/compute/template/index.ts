@@ -3,7 +3,7 @@ import { validateMemory } from "../hardware";
 import { removeCarrier } from "./carrier";
 import { completed, createTemplate, planTemplate, untilReady } from "./create";
 import { templateProperties } from "./properties";
-import { removeTemplate } from "./remove";
+import { planTemplateReplacement, removeTemplate } from "./remove";
 
 async function tidyUp({ engine, exclusive }: Context, diskId: string | undefined): Promise<void> {
   if (diskId) await exclusive(`disk:${diskId}`, () => removeCarrier(engine, diskId));
@@ -29,6 +29,7 @@ export const template = defineResource({
       problem("name", "A version has the name of its base template. Use versionName instead.");
   },
   plan: planTemplate,
+  planReplace: planTemplateReplacement,
 
   readOptions: () => ({ follow: ["disk_attachments.disk"] }),
 

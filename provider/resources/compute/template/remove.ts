@@ -1,6 +1,6 @@
 import type { Template } from "../../../../model";
 import { EngineError } from "../../../api";
-import { kinds, pathOf, type DeleteStep } from "../../../lifecycle";
+import { kinds, listed, pathOf, type DeleteStep, type ReplaceStep } from "../../../lifecycle";
 import { IN_TRANSITION } from "../disk-rules";
 
 const USED_BY_VMS = /being used by the following VMs: ([^\s\]]+?)\.?(?:\s|\]|$)/;
@@ -45,4 +45,21 @@ export async function removeTemplate(step: DeleteStep<Template, unknown>): Promi
       met.add(refusal);
     }
   }
+}
+
+/** Pulumi removes the VMs that refer to a template before the template, so a refusal that came only then would be too late. */
+export async function planTemplateReplacement(step: ReplaceStep<Template, unknown>): Promise<void> {
+  const { engine, id, entity, label, deletesFirst, warn } = step;
+  if (entity.delete_protected) {
+    const obstacle = `The ${label} is protected from deletion. Set deleteProtected to false in an update first.`;
+    if (deletesFirst) throw new Error(`This change replaces the template. ${obstacle}`);
+    warn(`The old template cannot be removed once it is replaced. ${obstacle}`);
+  }
+  const found = await engine.list("Vm", kinds.vm.collection);
+  const names = found.filter(({ template }) => template?.id === id).map(({ name }) => `${name}`);
+  if (names.length === 0) return;
+  warn(
+    `These VMs rest on ${label}: ${listed(names)}. It cannot be removed unless this run replaces them all. ` +
+      "To keep them, leave it as it is and declare a new version with baseTemplate.",
+  );
 }
