@@ -46,6 +46,7 @@ export async function declaredChanges(
   request: DiffRequest,
 ): Promise<Changes> {
   const { stored, inputs, ignored, fromProgram } = request;
+  if (isDeepStrictEqual(stored.inputs, inputs)) return new Changes([]);
   const { shape } = resource;
   const { imported } = marksOf(stored.inputs);
   let [before, after] = [canonical(resource, stored.inputs), canonical(resource, inputs)];

@@ -80,8 +80,14 @@ export function compileBlock(members: z.ZodRawShape, where: string, parent?: Pro
   return block;
 }
 
-export function inputsOf(block: BlockShape): Property[] {
-  return [...block.properties.values()].filter(({ role }) => role !== "output");
+const inputLists = new WeakMap<BlockShape, readonly Property[]>();
+
+export function inputsOf(block: BlockShape): readonly Property[] {
+  const known = inputLists.get(block);
+  if (known) return known;
+  const inputs = [...block.properties.values()].filter(({ role }) => role !== "output");
+  inputLists.set(block, inputs);
+  return inputs;
 }
 
 /** Whether an update can never change the property. */
