@@ -105,7 +105,7 @@ export interface GetHostResult {
      */
     readonly spmPriority?: number;
     /**
-     * The port of the host's SSH server.
+     * The port of the host's SSH server. A change goes through maintenance, so its VMs migrate away first.
      */
     readonly sshPort?: number;
     /**

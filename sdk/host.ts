@@ -105,7 +105,7 @@ export class Host extends pulumi.CustomResource {
      */
     declare public readonly spmPriority: pulumi.Output<number | undefined>;
     /**
-     * The port of the host's SSH server.
+     * The port of the host's SSH server. A change goes through maintenance, so its VMs migrate away first.
      */
     declare public readonly sshPort: pulumi.Output<number | undefined>;
     /**
@@ -247,7 +247,7 @@ export interface HostArgs {
      */
     spmPriority?: pulumi.Input<number | undefined>;
     /**
-     * The port of the host's SSH server. Accepts a whole number from 1 to 65535. Default: `22`. Needs engine 3.3.
+     * The port of the host's SSH server. A change goes through maintenance, so its VMs migrate away first. Accepts a whole number from 1 to 65535. Default: `22`. Needs engine 3.3.
      */
     sshPort?: pulumi.Input<number | undefined>;
     /**

@@ -342,7 +342,7 @@ export interface HostFenceAgentArgs {
      */
     encryptOptions?: pulumi.Input<boolean | undefined>;
     /**
-     * Options of the agent, such as `lanplus`.
+     * Options of the agent, such as `lanplus`. Each is text without a comma.
      */
     options?: pulumi.Input<{[key: string]: pulumi.Input<string>} | undefined>;
     /**
@@ -354,7 +354,7 @@ export interface HostFenceAgentArgs {
      */
     password?: pulumi.Input<string | undefined>;
     /**
-     * The host's outlet or slot on the device. Accepts a whole number from 0 to 65535. Needs engine 3.6.
+     * The host's outlet or slot on the device. Accepts a whole number from 1 to 65535. Needs engine 3.6.
      */
     port?: pulumi.Input<number | undefined>;
     /**

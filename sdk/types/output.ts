@@ -1124,7 +1124,7 @@ export interface GetHostsItemState {
      */
     spmPriority?: number;
     /**
-     * The port of the host's SSH server.
+     * The port of the host's SSH server. A change goes through maintenance, so its VMs migrate away first.
      */
     sshPort?: number;
     /**

@@ -40,7 +40,7 @@ function add(request: Request, objectId: string, holderId: string | undefined): 
   if (objectId !== SYSTEM_ID && !kindOf(engine, objectId)) {
     throw badRequest("Cannot add permission, invalid object ID or type");
   }
-  if (!users(engine).get(holderId) && !groups(engine).get(holderId)) throw badRequest("User must exist in database.");
+  if (!users(engine).get(holderId) && !groups(engine).get(holderId)) throw badRequest("User must exist in Database.");
   if (role.administrative && !isSuperUser(engine, request.user.id)) {
     throw failed(403, "Cannot add permission, only system super user can give permissions with admin Role");
   }

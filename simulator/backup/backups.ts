@@ -103,7 +103,7 @@ function validate(engine: Engine, vm: VmRecord, sent: Backup): DiskRecord[] {
     throw conflict(`Cannot ${ACTION}. The Virtual Machine should be in Up or Down status.`);
   if (isPreviewing(vm)) throw conflict(`Cannot ${ACTION}. VM is previewing a Snapshot.`);
   if (backups(engine).get(sent.id))
-    throw conflict(`Cannot ${ACTION}. The specified VM backup ID ${sent.id} already exists.`);
+    throw badRequest(`Cannot ${ACTION}. The specified VM backup ID ${sent.id} already exists.`);
   return chosen;
 }
 

@@ -22,6 +22,7 @@ import { assertDomainActive, assertInDataCenter, findDomain } from "../disks/rul
 import { imagesOf } from "../disks/tables";
 import { dataCenterOfCluster, domainStatus } from "../infrastructure/queries";
 import type { DomainRecord, HostRecord } from "../infrastructure/records";
+import { nameInUse } from "../infrastructure/rules";
 import { domains, hosts } from "../infrastructure/tables";
 import { findCluster } from "../vms/add/register";
 import { AS_ERROR, vmEvent } from "../vms/events";
@@ -102,6 +103,9 @@ function exportToDomain(request: Request, vm: VmRecord, sent: Action): Promise<R
   if (!sent.exclusive && archives(engine).get(`${domain.volume.id}/${vm.id}`)) {
     throw conflict(`Cannot ${ACTION}. VM with the same identifier already exists.`);
   }
+  const held = archives(engine).by("place", domain.volume.id);
+  if (held.some((other) => other.vm.id !== vm.id && other.vm.settings.name === vm.settings.name))
+    throw nameInUse("export", "VM");
   if (vm.status !== "down") throw notDown(ACTION);
   const to = `to ${domain.name}`;
   runExport(request, vm, () => pack(engine, vm, domain.volume.id, vm.id), { code: 1150, to });
@@ -114,7 +118,7 @@ function exportOva(request: Request, vm: VmRecord, { host: sentHost = {}, direct
   if (directory === undefined) throw incomplete("Action", "directory", "export");
   if (host.status !== "up") throw conflict(`Cannot ${ACTION}. Operation can be performed only when Host status is Up.`);
   if (dataCenterOfCluster(engine, host.clusterId) !== dataCenterOfCluster(engine, vm.clusterId)) {
-    throw badRequest(`Cannot ${ACTION}. The proxy host is not in the VM's Data Center.`);
+    throw conflict(`Cannot ${ACTION}. Proxy host and virtual machine do not reside at the same data center.`);
   }
   if (!posix.isAbsolute(directory)) {
     throw badRequest(
@@ -185,7 +189,7 @@ function importOva(request: Request): Reply {
     throw incomplete("ExternalVmImport", "provider, url, name, cluster.id|name, storageDomain.id|name", "add");
   }
   if (!sent.url.startsWith("ova://")) throw notSimulated("imports from other hypervisors");
-  if (!sent.host) throw badRequest("Cannot import VM. Proxy host must be specified.");
+  if (!sent.host) throw badRequest("Cannot import VM. No host specified to serve as proxy.");
   const [cluster, host] = [findCluster(engine, sent.cluster), findHost(engine, sent.host)];
   const archive = archives(engine).get(`${host.machine.uuid}/${posix.normalize(sent.url.slice("ova://".length))}`);
   if (!archive) throw badRequest("General Exception");

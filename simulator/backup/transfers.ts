@@ -48,7 +48,7 @@ export function transferRoutes(router: Router): void {
     router.action(`imagetransfers/:id/${action}`, (request) => {
       const transfer = transfers(request.engine).get(request.param("id"));
       if (action === "resume" && transfer && !transfer.phase.startsWith("paused")) {
-        throw bare(badRequest("Cannot resume image transfer as it's not in a paused state."));
+        throw bare(conflict("Cannot resume image transfer as it's not in a paused state."));
       }
       if (transfer && phase) enter(transfer, phase);
       return done();

@@ -9,7 +9,7 @@ import { assertDisksUsable, assertStorageIdle, isPluggedLive, notDown } from "..
 import { hostFails } from "../vms/host-work";
 import { vmsOf } from "../vms/tables";
 import { copyDisk, planCopy } from "./copy";
-import { addLayer, finishDisk, keepChainOf, lockDisk, reportLayer, topLayer, unlockDisk } from "./layers";
+import { addLayer, finishDisk, keepChainOf, lockDisk, reportLayer, topLayer, unlockDisk, newLayer } from "./layers";
 import type { DiskRecord } from "./records";
 import { dropDisk } from "./remove";
 import { assertDomainsActive, assertShapeFits, diskProfileFor, findDomain } from "./rules";
@@ -21,7 +21,7 @@ const CONVERT: Operation = { name: "convertDisk", seconds: 30 };
 const SPARSIFY: Operation = { name: "sparsifyDisk", seconds: 10 };
 
 function assertImageIdle(engine: Engine, action: string, disk: DiskRecord, allowLive = false): void {
-  if (disk.lun) throw conflict(`Cannot ${action}. Action is unsupported for the specified disk type (LUN).`);
+  if (disk.lun) throw badRequest(`Cannot ${action}. Action is unsupported for the specified disk type (LUN).`);
   engine.locks.assertFree(action, disk.id);
   assertDisksUsable(action, [disk]);
   assertDomainsActive(engine, action, [disk]);
@@ -128,18 +128,17 @@ export function convertDisk(request: Request, disk: DiskRecord, sent: Action): v
   const job = request.job(`Converting Disk ${disk.alias}`);
   assertImageIdle(engine, action, disk);
   if (disk.layers.length > 1 || disk.templateId || disk.baseDiskId) {
-    throw conflict(`Cannot ${action}. The disk has snapshots or belongs to a Template.`);
+    throw badRequest(`Cannot ${action}. Disks with multiple snapshots are not supported.`);
   }
   const old = topLayer(disk);
-  const { format = old.format, sparse = old.sparse } = sent.disk ?? {};
-  if (format === old.format && sparse === old.sparse) {
-    throw conflict(`Cannot ${action}. Disk is already in format ${format.toUpperCase()}`);
-  }
-  const { layer, domain } = planCopy(engine, action, disk, { format, sparse });
+  const { format = old.format, sparse = old.sparse, backup = disk.backup } = sent.disk ?? {};
+  const domain = domains(engine).require(disk.domainIds[0]);
+  const layer = newLayer(format, sparse, old.size);
+  assertShapeFits(engine, action, domain, { ...layer, shareable: disk.shareable, backup });
   runLocked(engine, disk, job, CONVERT, () => {
     keepChainOf(engine, disk, addLayer(engine, disk, layer, old));
     reportLayer(engine, layer);
-    if (format === "raw") disk.backup = "none";
+    disk.backup = backup;
     disk.diskProfileId ??= defaultDiskProfile(engine, domain.id)?.id;
     return true;
   });

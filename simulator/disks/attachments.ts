@@ -78,6 +78,9 @@ function assertFits(
   hotPlug: boolean,
 ): void {
   assertInterface(action, vm, attachment, hotPlug);
+  if (attachment.readOnly && (attachment.interface === "ide" || attachment.interface === "sata")) {
+    throw badRequest(`Cannot ${action}. ${attachment.interface.toUpperCase()} disks can't be read-only.`);
+  }
   const boot = vm.attachments.find((other) => other.bootable && other.diskId !== attachment.diskId);
   if (attachment.bootable && boot) {
     const alias = disks(engine).get(boot.diskId)?.alias;

@@ -36,6 +36,8 @@ export const site = defineState(() => ({
   /** The newest CPU family that the hosts can offer. */
   cpuFamily: "Intel SandyBridge",
   hasFibreChannel: true,
+  /** Of each host. Its CPUs and memory are shared evenly among them. */
+  numaNodes: HOST_TOPOLOGY.sockets,
   /** By host address. A host that is not listed takes any password. */
   rootPasswords: new Map<string, string>(),
   /** By portal address. A portal that is not listed takes anyone. */

@@ -6,6 +6,7 @@ export interface VmFacts extends Named {
   status: VmStatus;
   hostId?: string;
   pinnedHostIds: string[];
+  migratable: boolean;
   vnicProfileIds: string[];
   /** The domains that hold its disks. */
   domainIds: string[];

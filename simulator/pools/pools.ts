@@ -69,7 +69,7 @@ function required(
 function templateIdOf(engine: Engine, { id, name }: { id?: string; name?: string }): string {
   const template = id ? templates(engine).get(id) : templates(engine).find(({ settings }) => settings.name === name);
   if (!template) throw entityNotFound(id ?? name ?? "");
-  if (template.id === ZERO_ID) throw badRequest("VM-Pool must be based on  non-blank Template.");
+  if (template.id === ZERO_ID) throw conflict("VM-Pool must be based on  non-blank Template.");
   return template.id;
 }
 
@@ -188,11 +188,21 @@ function remove(request: Request): Reply {
       "Cannot remove VM-Pool. Delete protection is enabled. In order to delete, disable Delete protection first.",
     );
   }
-  for (const vm of membersOf(engine, pool)) {
-    powerOff(engine, vm);
-    destroyVm(engine, vm);
-  }
-  pools(engine).delete(pool.id);
+  const destroy = (): void => {
+    for (const vm of membersOf(engine, pool)) {
+      powerOff(engine, vm);
+      destroyVm(engine, vm);
+    }
+    pools(engine).delete(pool.id);
+  };
+  if (membersOf(engine, pool).some(({ run }) => run)) {
+    // The pool stays until a callback finds its VMs down.
+    const release = engine.locks.hold(pool.id, `VM Pool ${pool.name} is being removed.`);
+    engine.clock.after({ name: "stopPoolVms", seconds: 10 }, () => {
+      release();
+      destroy();
+    });
+  } else destroy();
   return done();
 }
 

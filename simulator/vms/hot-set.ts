@@ -6,10 +6,11 @@ import { aboutVm, AS_ERROR } from "./events";
 import { HOST_ERROR, hostFails } from "./host-work";
 import { canUnplugCpus, OPERATING_SYSTEMS } from "./operating-systems";
 import type { Run, Settings, VmRecord } from "./records";
-import { cpuCount } from "./settings";
+
 import { memoryAboveMaximum } from "./validation";
 
 const ACTION = "edit VM";
+const EXCLUSIVE_POLICIES: Record<string, string> = { dedicated: "DEDICATED", isolate_threads: "ISOLATE_THREADS" };
 
 export function changesOnlySockets(now: Settings, wanted: Settings): boolean {
   return now.cores === wanted.cores && now.threads === wanted.threads;
@@ -18,8 +19,12 @@ export function changesOnlySockets(now: Settings, wanted: Settings): boolean {
 /** What a plain update of a running VM is refused for. */
 export function validateHotSet(request: Request, vm: VmRecord, wanted: Settings): void {
   const now = vm.settings;
-  if (changesOnlySockets(now, wanted) && wanted.sockets > now.sockets && cpuCount(wanted) > HOST_CPU_COUNT) {
+  if (wanted.sockets * wanted.cores > HOST_CPU_COUNT) {
     throw badRequest("The requested number of vCPUs is not available on the host the VM is running on");
+  }
+  const exclusive = EXCLUSIVE_POLICIES[now.cpuPinningPolicy];
+  if (exclusive && wanted.sockets * wanted.cores !== now.sockets * now.cores) {
+    throw badRequest(`Hot plugging a CPU is not supported with the CPU pinning policy ${exclusive}.`);
   }
   const pendingMb = vm.nextRun?.memoryMb ?? now.memoryMb;
   if (pendingMb !== now.memoryMb && pendingMb !== wanted.memoryMb) {

@@ -18,3 +18,7 @@ export function unsupportedCpus(osType: string): string[] {
   if (/^windows_(10|11|2016|2019|202)/.test(osType)) return ["opteron_g1", "conroe", "nehalem", "penryn"];
   return /^windows_(8|2012)/.test(osType) ? ["opteron_g1", "conroe"] : [];
 }
+
+export function supportsQ35(osType: string): boolean {
+  return !/^(rhel_[345]|windows_(xp|2003))(x64)?$/.test(osType);
+}

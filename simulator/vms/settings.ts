@@ -199,9 +199,9 @@ function displayChanges(old: Settings, display: Display = {}): Changes {
 function pinningChanges(old: Settings, body: SettingsBody): Changes {
   const vcpuPins = body.cpu?.cpu_tune ? (body.cpu.cpu_tune.vcpu_pins ?? []) : old.vcpuPins;
   const asked = body.cpu_pinning_policy ?? (body.auto_pinning_policy === "adjust" ? "resize_and_pin_numa" : undefined);
-  if (asked && asked !== "none" && asked !== "manual") return { vcpuPins: [], cpuPinningPolicy: asked };
-  if (vcpuPins.length > 0) return { vcpuPins, cpuPinningPolicy: "manual" };
-  return { vcpuPins, cpuPinningPolicy: asked ?? (old.cpuPinningPolicy === "manual" ? "none" : old.cpuPinningPolicy) };
+  const policy = asked ?? old.cpuPinningPolicy;
+  if (vcpuPins.length > 0) return { vcpuPins, cpuPinningPolicy: policy === "none" ? "manual" : policy };
+  return { vcpuPins, cpuPinningPolicy: policy === "manual" && old.cpuPinningPolicy === "manual" ? "none" : policy };
 }
 
 /** Overlays the elements that are present. Pinned hosts must be given by id. */

@@ -114,7 +114,7 @@ export function saveVm(request: Request, vm: VmRecord, sent: Settings, forNextRu
   }
   if (vm.run && !forNextRun) validateHotSet(request, vm, wanted);
   validateSettings(engine, ACTION, wanted, cluster, now);
-  assertNumaFits(wanted, vm.numaNodes);
+  if (wanted.cpuPinningPolicy !== "resize_and_pin_numa") assertNumaFits(engine, wanted, vm.numaNodes);
   if (!wanted.virtioScsi && vm.attachments.some((attachment) => attachment.interface === "virtio_scsi")) {
     throw conflict("Cannot disable VirtIO-SCSI when disks with a VirtIO-SCSI interface are plugged into the VM.");
   }

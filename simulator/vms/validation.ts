@@ -8,7 +8,7 @@ import type { ClusterRecord } from "../infrastructure/records";
 import { cpuProfiles, domains, hosts, quotas } from "../infrastructure/tables";
 import { NAME_CHARACTERS } from "./guards";
 import { cloudInitProblems } from "./initialization";
-import { OPERATING_SYSTEMS, unsupportedCpus } from "./operating-systems";
+import { OPERATING_SYSTEMS, supportsQ35, unsupportedCpus } from "./operating-systems";
 import type { Settings } from "./records";
 import { cpuCount } from "./settings";
 import { vms } from "./tables";
@@ -109,9 +109,19 @@ function validateCpu(action: string, settings: Settings, cluster: ClusterRecord)
   if (settings.cores < 1) throw conflict("Minimum number of CPU per socket cannot be less than 1");
   if (settings.sockets < 1) throw conflict("Minimum number of sockets cannot be less then 1");
   if (settings.threads < 1) throw conflict("Minimum number of threads per CPU cannot be less than 1");
-  if (settings.vcpuPins.length > 0 && settings.pinnedHostIds.length === 0) {
-    throw conflict(`Cannot ${action}. VM must be pinned to a host.`);
+  if (settings.osType === "windows_11" && cpuCount(settings) < 2) {
+    throw conflict(`Cannot ${action}. The guest OS requires at least 2 CPUs.`);
   }
+  const hasPins = settings.vcpuPins.length > 0;
+  if (hasPins !== (settings.cpuPinningPolicy === "manual")) {
+    throw badRequest(
+      hasPins
+        ? `Cannot ${action}. Manual CPU pinning string is defined but the CPU Pinning Policy is not set to Manual`
+        : `Cannot ${action}. The CPU Pinning policy is set to 'Manual' but no cpu pinning string is provided.`,
+    );
+  }
+  if (hasPins && settings.pinnedHostIds.length === 0)
+    throw badRequest("Cannot set host CPU pinning when a host is not selected");
   if (settings.vcpuPins.some(({ vcpu = 0 }) => vcpu >= cpuCount(settings))) {
     throw badRequest("CPU pinning validation failed - virtual CPU does not exist in vm.");
   }
@@ -130,6 +140,15 @@ function validateSystem(action: string, settings: Settings, cluster: ClusterReco
     );
   }
   const uefi = settings.biosType === "q35_ovmf" || settings.biosType === "q35_secure_boot";
+  if (settings.graphics.includes("spice") && (settings.videoType === "vga" || settings.videoType === "bochs")) {
+    throw badRequest(`Cannot ${action}. Selected display type is not supported by the operating system.`);
+  }
+  if (settings.videoType === "bochs" && !uefi) {
+    throw badRequest(`Cannot ${action}. Selected display type is not supported by the firmware.`);
+  }
+  if (settings.biosType?.startsWith("q35") && !supportsQ35(settings.osType)) {
+    throw conflict(`Cannot ${action}. Q35 chipset is not supported by the guest OS ${system?.description}.`);
+  }
   if (settings.tpm && (!uefi || system?.tpm_support === "unsupported" || cluster.version.minor < 6)) {
     throw badRequest(
       `Cannot ${action}. TPM device is not supported on '${cluster.architecture}' architecture, or for the guest OS, or UEFI firmware is not enabled, or insufficient compatibility level (4.6 required by default).`,
@@ -192,6 +211,9 @@ function validateReferences(
     throw badRequest(`Cannot ${action}. Quota is not valid.`);
   }
   if (leaseDomainId && leaseDomainId !== old?.leaseDomainId) {
+    if (!settings.highlyAvailable) {
+      throw conflict(`Cannot ${action}. A VM lease was defined but high availability option is set to false.`);
+    }
     const domain = domains(engine).get(leaseDomainId);
     if (!domain) throw badRequest(`Cannot ${action}. Storage Domain doesn't exist.`);
     assertDomainActive(engine, action, domain);

@@ -40,6 +40,7 @@ export function workloadsOf(engine: Engine): Partial<Workloads> {
         status: vm.status,
         hostId: vm.run?.hostId,
         pinnedHostIds: vm.settings.pinnedHostIds,
+        migratable: vm.settings.affinity !== "pinned",
         leaseDomainId: vm.settings.leaseDomainId,
         isoFile: vm.run ? vm.run.isoFile : vm.settings.isoFile,
         deleteProtected: vm.settings.deleteProtected,

@@ -268,3 +268,10 @@ for (const during of ["installing", "unassigned", "up"]) {
     { operationMs: { activateHost: 1500 } },
   );
 }
+
+infrastructureTest("a new cluster takes a fencing threshold on its own", async ({ simulator, stack }) => {
+  const inputs = { name: "lab", dataCenter: "Default", fencing: { connectivityThresholdPercent: 25 } };
+  const { id } = await stack.create("Cluster", "lab", inputs);
+  const { fencing_policy } = await simulator.rest.get(`/clusters/${id}`);
+  expect(fencing_policy.skip_if_connectivity_broken).toEqual({ enabled: "false", threshold: "25" });
+});

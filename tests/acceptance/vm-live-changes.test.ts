@@ -287,3 +287,31 @@ siteTest(
     expect(await site.requestsOf(() => withConsole.refresh())).toEqual([expect.stringContaining("all_content")]);
   },
 );
+
+siteTest("a running VM becomes highly available and takes a lease in one update", async (site) => {
+  const vm = await site.create("db", base);
+  const lease = { leaseStorageDomain: "data" };
+  await expect(vm.preview({ ...base, highAvailability: lease })).rejects.toThrow(/needs highAvailability.enabled/);
+  await vm.up({ ...base, highAvailability: { ...lease, enabled: true } });
+  expect(await site.read(vm)).toMatchObject({ high_availability: { enabled: "true" }, lease: { storage_domain: {} } });
+  expect(site.boots(vm)).toHaveLength(1);
+});
+
+siteTest("a VM with dedicated CPUs takes more sockets at its next boot", async (site) => {
+  const vm = await site.create("db", { ...base, cpu: { pinningPolicy: "dedicated" } });
+  await vm.up({ ...base, cpu: { pinningPolicy: "dedicated", sockets: 2 } });
+  expect(vm.outputs.pendingChanges).toEqual(["cpu.sockets"]);
+});
+
+siteTest("settings that the engine refuses together fail in a preview", async (site) => {
+  const vm = await site.create("db", { name: "db", ...stoppedVm });
+  const node = (cpu: number) => ({ cpus: [cpu], memory: "512 MiB", tuneMode: "preferred" });
+  for (const [inputs, reason] of [
+    [{ display: { protocol: "spice", videoType: "vga" } }, /SPICE needs "qxl"/],
+    [{ display: { videoType: "bochs" }, firmware: "q35_sea_bios" }, /"bochs" needs the firmware/],
+    [{ disks: { logs: { size: "1 GiB", interface: "sata", readOnly: true } } }, /cannot be read-only/],
+    [{ cpu: { sockets: 2 }, numaNodes: [node(0), node(1)] }, /"preferred" is for a VM with one node/],
+  ] as const) {
+    await expect(vm.preview({ name: "db", ...stoppedVm, ...inputs })).rejects.toThrow(reason);
+  }
+});

@@ -64,7 +64,7 @@ test("a host's NICs and NUMA nodes", async () => {
   expect(eth0).toMatchObject({ name: "eth0", type: "physical", network, mtu: 1500, speed: 1e9, members: [] });
 
   const [node] = await items("getHostNumaNodes", { host: host.id });
-  expect(node).toMatchObject({ index: 0, memory: Number(host.memory), distances: [10] });
+  expect(node).toMatchObject({ index: 0, memory: Number(host.memory) / 2, distances: [10, 21] });
   expect(node.cpus.slice(0, 2)).toEqual([0, 1]);
 });
 

@@ -40,7 +40,7 @@ export async function replay({ name, before = {}, except = [] }: Scenario): Prom
   const engine = createEngine({ password: PASSWORD });
   engine.clock.manual = true;
   // The recorded engine installed no hosts, and had no Fibre Channel and no guest agents.
-  Object.assign(site(engine), { installsHosts: false, hasFibreChannel: false });
+  Object.assign(site(engine), { installsHosts: false, hasFibreChannel: false, numaNodes: 1 });
   setGuest(engine, "*", { agent: false });
   engine.origin = RECORDED_ORIGIN;
   const front = engineFront(engine);

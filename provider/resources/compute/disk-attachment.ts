@@ -16,6 +16,7 @@ import {
   type Changes,
 } from "../../lifecycle";
 import { IN_TRANSITION, waitForDisk } from "./disk-rules";
+import { readOnlyProblem } from "./disk/layout";
 import { attachmentsOf, isRunning, onVm, ownerIdOf } from "./vm-work";
 
 const { required, optional } = propertiesOf("DiskAttachment");
@@ -75,6 +76,11 @@ export const diskAttachment = defineResource({
       path: "uses_scsi_reservation",
       engineDefault: false,
     }),
+  },
+
+  validate({ known, problem }) {
+    const refusal = readOnlyProblem(known);
+    if (refusal) problem("readOnly", refusal);
   },
 
   async plan({ engine, known, current, changes, preview, warn }) {

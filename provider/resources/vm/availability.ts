@@ -102,7 +102,13 @@ export const availability: Block = {
       problem("resumeBehaviour", 'With a lease the engine always makes it "kill".');
   },
 
-  plan: ({ current, changes }) => current && refuseHiddenPlacement({ ...current, changes }),
+  plan({ current, changes, known, isUnknown }, base) {
+    if (current) refuseHiddenPlacement({ ...current, changes });
+    const lease = "highAvailability.leaseStorageDomain";
+    if (!base || !changes.has(lease) || isUnknown("highAvailability.enabled") || known.instanceType) return;
+    const { enabled = base.highAvailability?.enabled, leaseStorageDomain } = known.highAvailability ?? {};
+    if (leaseStorageDomain && !enabled) throw new PropertyError(lease, "A lease needs highAvailability.enabled.");
+  },
 
   prepare: refuseHiddenPlacement,
 

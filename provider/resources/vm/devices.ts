@@ -133,6 +133,9 @@ export const devices: Block = {
     const { protocol, ...rest } = display ?? {};
     if (protocol === "none" && Object.keys(rest).length > 0)
       problem("display", `A headless VM has no ${Object.keys(rest).join(" or ")}.`);
+    if (protocol === "spice" && (rest.videoType ?? "qxl") !== "qxl") problem("display.videoType", 'SPICE needs "qxl".');
+    if (rest.videoType === "bochs" && firmware?.endsWith("sea_bios"))
+      problem("display.videoType", '"bochs" needs the firmware "q35_ovmf" or "q35_secure_boot".');
     if (tpm && firmware?.endsWith("sea_bios")) problem("tpm", 'It needs the firmware "q35_ovmf" or "q35_secure_boot".');
   },
 

@@ -25,10 +25,13 @@ export function planHotPlug({ entity, actual, wanted, changes }: Edit): HotPlug 
   const memory = isNew("memory") && wanted.memory !== undefined && fits(wanted.memory) ? wanted.memory : had;
   const { sockets = 1, cores, threads } = { ...actual.cpu, ...wanted.cpu };
 
+  const hasOwnCpus = ["dedicated", "isolate_threads"].includes(running.cpu?.pinningPolicy ?? "");
+
   const isHot: Record<string, boolean> = {
     memory: memory !== had,
     guaranteedMemory: isNew("guaranteedMemory") && (wanted.guaranteedMemory ?? 0) <= memory,
-    "cpu.sockets": isNew("cpu.sockets") && cores === running.cpu?.cores && threads === running.cpu?.threads,
+    "cpu.sockets":
+      isNew("cpu.sockets") && !hasOwnCpus && cores === running.cpu?.cores && threads === running.cpu?.threads,
     [LEASE]: isNew(LEASE),
   };
   const takesThem =
@@ -39,7 +42,9 @@ export function planHotPlug({ entity, actual, wanted, changes }: Edit): HotPlug 
     "cpu.sockets": sockets < (running.cpu?.sockets ?? 1),
   };
   const lowered = paths.includes("memory") && guaranteedMemory > memory ? { guaranteedMemory: memory } : {};
-  return { paths, doubtful: paths.filter((path) => takesAway[path]), values: { ...lowered, ...pick(wanted, paths) } };
+  // The engine gives a lease only to a VM that is highly available by then.
+  const sent = paths.includes(LEASE) ? [...paths, "highAvailability.enabled"] : paths;
+  return { paths, doubtful: paths.filter((path) => takesAway[path]), values: { ...lowered, ...pick(wanted, sent) } };
 }
 
 /** The paths that the VM took. The engine answers 200 to a hot-plug that failed, so the reply's values tell. */

@@ -45,6 +45,8 @@ export const numa: Block = {
     const cpus = numaNodes.flatMap((it) => it.cpus ?? []);
     const twice = cpus.find((number, at) => cpus.indexOf(number) !== at);
     if (twice !== undefined) problem("numaNodes", `Virtual CPU ${twice} is in two nodes.`);
+    if (numaNodes.length > 1 && numaNodes.some((it) => it.tuneMode === "preferred"))
+      problem("numaNodes", 'The tuneMode "preferred" is for a VM with one node, pinned to one host node.');
     if (numaNodes.reduce((sum, it) => sum + (it.memory ?? 0), 0) > memory)
       problem("numaNodes", "The nodes have more memory than the VM.");
   },

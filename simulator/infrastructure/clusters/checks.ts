@@ -88,6 +88,9 @@ export function checkChange(engine: Engine, old: ClusterRecord, next: ClusterRec
       `Cannot change Cluster CPU type when there are active Hosts that do not support the selected CPU type.\n\nPlease move Host ${running.name} to maintenance first.`,
     );
   }
+  if (next.cpuType !== old.cpuType && vms.some((vm) => vm.status === "suspended")) {
+    throw conflict("Cannot update Cluster and change CPU Cluster level if there are suspended VMs in the Cluster");
+  }
   if (!next.settings.virt_service && vms.length > 0) {
     throw conflict("Cannot disable virt service on the cluster as it contains VMs.");
   }

@@ -1,6 +1,6 @@
 /** How a body is laid over a cluster, with the engine's defaults and side effects. */
 import type { BiosType, Cluster, FencingPolicy, MigrationOptions } from "../../../model";
-import { badRequest, type Engine } from "../../core";
+import { badRequest, type Engine, ErrorPage } from "../../core";
 import { compareLevels, cpuTypeAt, levelFrom } from "../levels";
 import type { ClusterRecord } from "../records";
 import { isReference, overlay, pick, resolve } from "../rules";
@@ -71,7 +71,12 @@ const MERGED = [
 ] as const;
 
 function migrationAfter(stored: MigrationOptions = {}, sent: MigrationOptions = {}): MigrationOptions {
-  const next = overlay(stored, sent);
+  // Each amount is read only beside its method.
+  const next = overlay(stored, {
+    ...sent,
+    bandwidth: sent.bandwidth?.assignment_method && sent.bandwidth,
+    custom_parallel_migrations: sent.parallel_migrations_policy && sent.custom_parallel_migrations,
+  });
   if (sent.policy) next.policy = sent.policy.id === undefined ? undefined : { id: sent.policy.id };
   if (next.bandwidth?.assignment_method !== "custom") next.bandwidth = { ...next.bandwidth, custom_value: undefined };
   if (next.parallel_migrations_policy !== "custom") next.custom_parallel_migrations = undefined;
@@ -81,6 +86,10 @@ function migrationAfter(stored: MigrationOptions = {}, sent: MigrationOptions = 
 function settingsAfter(stored: Cluster, body: Cluster): Cluster {
   const next = overlay(stored, pick(body, MERGED));
   next.migration = migrationAfter(stored.migration, body.migration);
+  const { skip_if_sd_active, skip_if_connectivity_broken } = body.fencing_policy ?? {};
+  if ([skip_if_sd_active, skip_if_connectivity_broken].some((rule) => rule && rule.enabled === undefined)) {
+    throw new ErrorPage(500, "java.lang.NullPointerException: a fencing rule has no enabled");
+  }
   if (body.fencing_policy) next.fencing_policy = overlay(FENCING, body.fencing_policy);
   if (body.required_rng_sources) {
     next.required_rng_sources = body.required_rng_sources.includes("hwrng") ? ["urandom", "hwrng"] : ["urandom"];

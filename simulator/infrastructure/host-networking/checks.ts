@@ -17,7 +17,7 @@ function checkBond(engine: Engine, host: HostRecord, plan: Plan, bond: Bond): vo
   const { name, slaves } = bond;
   if (!/^bond\w{1,11}$/.test(name)) {
     throw badRequest(
-      `Bond name '${name}' does not follow naming criteria. For host compatibility version 4.3 or greater, custom bond names must begin with the prefix 'bond'  followed by 'a-z', 'A-Z', '0-9', or '_' characters.`,
+      `Bond name '${name}' does not follow naming criteria. For host compatibility version 4.3 or greater, custom bond names must begin with the prefix 'bond'  followed by 'a-z', 'A-Z', '0-9', or '_' characters. For host compatibility version 4.2 and lower, custom bond names must begin with the prefix 'bond' followed by a number.`,
     );
   }
   if (new Set(slaves).size < 2) {

@@ -40,7 +40,7 @@ function activateHost(request: Request): Reply {
 
 function checkCanBeEmptied(engine: Engine, host: HostRecord): void {
   const running = vmsOn(engine, host);
-  const pinned = running.filter((vm) => vm.pinnedHostIds.length === 1);
+  const pinned = running.filter((vm) => !vm.migratable);
   if (pinned.length > 0) {
     throw conflict(
       `Cannot switch the following Hosts to Maintenance mode: ${host.name}.\nOne or more running VMs are indicated as non-migratable. The non-migratable VMs are: ${namesOf(pinned)}.`,

@@ -5,6 +5,7 @@ import {
   created,
   done,
   type Engine,
+  type Fault,
   incomplete,
   list,
   newId,
@@ -42,6 +43,14 @@ const REMOVABLE: HostStatus[] = [
   "pending_approval",
   "installing_os",
 ];
+
+const UNCONNECTED: HostStatus[] = REMOVABLE.filter((status) => status !== "non_operational");
+
+function operational(): Fault {
+  return conflict(
+    "Cannot edit Host. Host parameters cannot be modified while Host is operational.\nPlease switch Host to Maintenance mode first.",
+  );
+}
 
 function settingsAfter(stored: Host, body: Host): Host {
   return overlay(stored, {
@@ -146,11 +155,7 @@ function add(request: Request): Reply {
 }
 
 function checkMove(engine: Engine, host: HostRecord, target: ClusterRecord): void {
-  if (host.status !== "maintenance" && host.status !== "install_failed") {
-    throw conflict(
-      "Cannot edit Host. Host parameters cannot be modified while Host is operational.\nPlease switch Host to Maintenance mode first.",
-    );
-  }
+  if (host.status !== "maintenance") throw operational();
   const [from, to] = [host.clusterId, target.id].map((id) => managementNetworkOf(engine, id)?.name);
   if (from !== undefined && from !== to) {
     throw conflict(
@@ -166,23 +171,26 @@ function update(request: Request): Reply {
   const body = request.body("Host");
   engine.locks.assertFree("edit Host", host.id);
   const target = isReference(body.cluster) ? resolve(clusters(engine).all(), body.cluster, "Cluster") : undefined;
-  const next = {
-    ...host,
-    ...pick(body, ["name", "address"]),
-    clusterId: target?.id ?? host.clusterId,
-    settings: settingsAfter(host.settings, body),
-  };
+  // The move is a command of its own, and stays done if the rest is then refused.
+  if (target && target.id !== host.clusterId) {
+    checkMove(engine, host, target);
+    checkHost(engine, { ...host, clusterId: target.id }, "edit");
+    hosts(engine).put(Object.assign(host, { clusterId: target.id }));
+    followCluster(engine, host);
+  }
+  const next = { ...host, ...pick(body, ["name", "address"]), settings: settingsAfter(host.settings, body) };
   checkName(next.name, NAME);
+  const reconnects = next.address !== host.address || next.settings.ssh?.port !== host.settings.ssh?.port;
+  if (reconnects && !UNCONNECTED.includes(host.status)) throw operational();
   if (next.address !== host.address && host.status !== "install_failed") {
     throw badRequest(
       "Host Address can not be modified due to Security restrictions.  In order to change Host Address, Host has to be reinstalled",
     );
   }
-  const moves = target !== undefined && target.id !== host.clusterId;
-  if (moves) checkMove(engine, host, target);
+
   checkHost(engine, next, "edit");
   hosts(engine).put(Object.assign(host, next));
-  if (moves) followCluster(engine, host);
+
   return ok("Host", hostView(request, host));
 }
 

@@ -87,7 +87,7 @@ function logIn(request: Request): Reply {
   const host = addressedHost(request);
   const { iscsi } = request.body("Action");
   if (!iscsi?.address || !iscsi.target) throw incomplete("Action", "iscsi.address, iscsi.target", "iscsiLogin");
-  request.job(`Connecting Host ${host.name} to Storage Server`);
+  request.job(`Connecting Host ${host.name} to Storage server`);
   if (host.known === "nothing") throw conflict("Cannot connect Storage. Host status is not up.");
   logInToTarget(request.engine, host, { ...iscsi, status: undefined });
   return done({ host: ref(host.id), iscsi });

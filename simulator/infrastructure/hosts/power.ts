@@ -30,12 +30,18 @@ function edited(agent: StoredAgent, body: Agent): StoredAgent {
   const next = { ...agent, ...pick(body, [...REQUIRED, "port", "encrypt_options"]) };
   // A port is also written into the options, and then the stored options give way even if none were sent.
   if (body.options ?? body.port !== undefined) {
-    const options = new Map(fromProperties(body.options));
+    const options = new Map(fromProperties(body.options).filter(([name, value]) => name && value));
     if (body.port !== undefined) options.set("port", String(body.port));
     next.options = options.size > 0 ? toProperties(options) : undefined;
   }
   if (!AGENT_TYPES.split(" ").includes(next.type ?? "")) {
     throw conflict("Cannot add Fence Agent. Selected Power Management Agent is not supported.");
+  }
+  const port = String(next.port ?? next.options?.find(({ name }) => name === "port")?.value ?? 1);
+  if (!/^\d+$/.test(port) || Number(port) < 1 || Number(port) > 65535) {
+    throw badRequest(
+      "Cannot add/modify Power Management Agent. Power Management Agent port value must be numeric between 1 and 65535.",
+    );
   }
   return next;
 }
@@ -104,7 +110,7 @@ export function powerRoutes(router: Router): void {
   router.delete("hosts/:host/fenceagents/:agent", (request) => {
     const host = addressedHost(request);
     host.agents.splice(host.agents.indexOf(addressed(request)), 1);
-    request.job(`Removing a fence agent of Host ${host.name}`);
+    request.job(`Removing fence agent from host ${host.name}`);
     return done();
   });
 }

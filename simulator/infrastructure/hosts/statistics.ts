@@ -2,7 +2,7 @@
 import { hash } from "node:crypto";
 import type { NumaNode, Statistic, StatisticUnit } from "../../../model";
 import { list, missing, ok, ref, type Request, type Router } from "../../core";
-import { GIB, HOST_CPU_COUNT, HOST_MEMORY, MIB } from "../hardware";
+import { GIB, HOST_CPU_COUNT, HOST_MEMORY, MIB, site } from "../hardware";
 import { addressedNic } from "../host-networking/views";
 import { addressedHost } from "./view";
 
@@ -69,9 +69,16 @@ function statistic([name, description, unit, datum]: Reading): Statistic {
 function numaNodes(request: Request): NumaNode[] {
   const host = addressedHost(request);
   if (host.known === "nothing") return [];
-  const cores = Array.from({ length: HOST_CPU_COUNT }, (_, index) => ({ index }));
-  const id = idFromName(`${host.id}/0`);
-  return [{ id, cpu: { cores }, index: 0, memory: HOST_MEMORY / MIB, node_distance: "10", host: ref(host.id) }];
+  const indexes = [...Array(site(request.engine).numaNodes).keys()];
+  const size = HOST_CPU_COUNT / indexes.length;
+  return indexes.map((index) => ({
+    id: idFromName(`${host.id}/${index}`),
+    cpu: { cores: Array.from({ length: size }, (_, core) => ({ index: index * size + core })) },
+    index,
+    memory: HOST_MEMORY / MIB / indexes.length,
+    node_distance: indexes.map((other) => (other === index ? 10 : 21)).join(" "),
+    host: ref(host.id),
+  }));
 }
 
 function withId<Item extends { id?: string }>(items: Item[], id: string): Item {

@@ -18,7 +18,7 @@ import { dataCenterOfCluster, isBlock, lunsSeenBy, masterOf } from "../queries";
 import type { DomainRecord, HostRecord, Volume } from "../records";
 import { isReference, resolve } from "../rules";
 import { connections, diskProfiles, domains, hosts, volumes } from "../tables";
-import { checkConnectionIsNew, locationOf, mountOf } from "./connections";
+import { checkConnectionIsNew, checkMountOptions, locationOf, mountOf } from "./connections";
 import { claimLuns, connectTo, newGroupId, unitsOf } from "./luns";
 import { join } from "./membership";
 import { checkDomain, DEFAULT_SETTINGS, settingsAfter } from "./settings";
@@ -89,6 +89,7 @@ function addFileDomain(order: Order): DomainRecord {
   const mount = mountOf(storage);
   const isLocal = storageType === "localfs";
   const location = locationOf(isLocal ? { ...mount, address: host.address } : mount);
+  checkMountOptions(mount, "add");
   checkConnectionIsNew(engine, mount, "add");
   const { unmountable } = site(engine);
   const refuses = unmountable.has(location) || unmountable.has(mount.path ?? "");

@@ -1,10 +1,11 @@
-import type { HostStorage, StorageConnection } from "../../../model";
+import type { HostStorage, StorageConnection, StorageType } from "../../../model";
 import {
   badRequest,
   conflict,
   created,
   done,
   type Engine,
+  failed,
   incomplete,
   list,
   missing,
@@ -17,8 +18,8 @@ import {
 import { samePortal } from "../hardware";
 import { domainStatus, isBlock } from "../queries";
 import type { ConnectionRecord, DomainRecord } from "../records";
-import { namesOf, pick } from "../rules";
-import { connections, domains } from "../tables";
+import { isReference, namesOf, pick, resolve } from "../rules";
+import { connections, domains, hosts } from "../tables";
 import { addressedDomain, connectionsOf, MOUNT_MEMBERS } from "./view";
 
 export function locationOf({ address, path = "" }: StorageConnection): string {
@@ -35,6 +36,20 @@ export function mountOf(storage: HostStorage | StorageConnection): StorageConnec
 
 function usersOf(engine: Engine, { id }: ConnectionRecord): DomainRecord[] {
   return domains(engine).filter((domain) => domain.connectionIds.includes(id));
+}
+
+const MANAGED_OPTIONS: Partial<Record<StorageType, string[]>> = {
+  nfs: ["timeo", "retrans", "vfs_type", "protocol_version", "nfsvers", "vers", "minorversion", "addr", "clientaddr"],
+  posixfs: ["vfs_type", "addr", "clientaddr"],
+};
+
+export function checkMountOptions({ type, mount_options = "" }: StorageConnection, action: string): void {
+  const names = mount_options.split(",").map((option) => option.replace(/=.*/, "").trim().toLowerCase());
+  const managed = names.filter((name) => type && MANAGED_OPTIONS[type]?.includes(name));
+  if (managed.length === 0) return;
+  throw badRequest(
+    `Cannot ${action} Storage Connection. Custom mount options contain the following duplicate managed options: ${managed.join(", ")}.`,
+  );
 }
 
 /** A local path is another place on each host, so it may repeat. */
@@ -80,8 +95,14 @@ function update(request: Request): Reply {
   const next = edited(connection, body);
   const users = usersOf(engine, connection);
   engine.locks.assertFree("edit Storage Connection", connection.id, ...users.map(({ id }) => id));
+  const host = isReference(body.host) ? resolve(hosts(engine).all(), body.host, "Host") : undefined;
+  checkMountOptions(next, "edit");
+  // The engine asks the host for its Gluster client, without checking that there is a host.
+  if (next.type === "glusterfs" && !host) throw failed(500, "General command validation failure.");
   checkConnectionIsNew(engine, next, "edit");
   if (!request.flag("force")) checkAtRest(engine, users);
+  // With a host the engine tries the connection, and then records maintenance whatever the status was.
+  for (const { statuses } of host ? users : []) for (const id of statuses.keys()) statuses.set(id, "maintenance");
   // The operator is taken to have moved the data to the new place.
   for (const domain of users) if (!isBlock(domain)) domain.volume.location = locationOf(next);
   return ok("StorageConnection", view(connections(engine).put(next)));
@@ -125,6 +146,7 @@ export function connectionRoutes(router: Router): void {
     const body = request.body("StorageConnection");
     if (!body.type) throw incomplete("StorageConnection", "type", "add");
     const connection = edited({ id: newId(), type: body.type }, body);
+    checkMountOptions(connection, "add");
     checkConnectionIsNew(request.engine, connection, "add");
     return created("StorageConnection", view(connections(request.engine).put(connection)));
   });

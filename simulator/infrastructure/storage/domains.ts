@@ -68,7 +68,7 @@ function destroy(engine: Engine, domain: DomainRecord): void {
     if (domainStatus(engine, domain, dataCenterId) === "active") throw wrongStatus("destroy", "active");
     if (domain.master && domainsOf(engine, dataCenterId).length > 1 && !heirOf(engine, domain, dataCenterId)) {
       throw conflict(
-        "Cannot destroy the master Storage Domain from the Data Center without another active Storage Domain to take its place.\n-Either activate another Storage Domain in the Data Center, or remove the Data Center.",
+        "Cannot destroy the master Storage Domain from the Data Center without another active Storage Domain to take its place.\n-Either activate another Storage Domain in the Data Center, or remove the Data Center.\n-If you have problems with the master Data Domain, consider following the recovery process described in the documentation, or contact your system administrator.",
       );
     }
     handOverMaster(engine, domain, dataCenterId);
@@ -93,7 +93,7 @@ function remove(request: Request): Reply {
   if (host.status !== "up") throw conflict(`Cannot remove Storage. Host ${host.name} is not up.`);
   if (formats && domain.volume.dataCenterId) {
     throw conflict(
-      "Cannot remove Storage.\n The Storage Domain metadata indicates it is already attached to a Data Center hence cannot be formatted.\n To remove the Storage Domain one should either remove it without the format option or attach it to an existing Data Center and detach it again.",
+      "Cannot remove Storage.\n The Storage Domain metadata indicates it is already attached to a Data Center hence cannot be formatted.\n To remove the Storage Domain one should either remove it without the format option or attach it to an existing Data Center, detach it, and try again.",
     );
   }
   forget(engine, domain);

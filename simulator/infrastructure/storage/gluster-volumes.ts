@@ -18,7 +18,7 @@ import {
 } from "../../core";
 import { decode } from "../../xml/decode";
 import { hostsUp } from "../queries";
-import type { GlusterVolumeRecord } from "../records";
+import type { ClusterRecord, GlusterVolumeRecord } from "../records";
 import { fromProperties, nameTaken, toProperties } from "../rules";
 import { clusters, glusterVolumes, hosts } from "../tables";
 
@@ -52,7 +52,7 @@ function newBricks(engine: Engine, clusterId: string, sent: GlusterBrick[], cann
   });
   const names = bricks.map((brick) => brickName(engine, brick));
   for (const [index, name] of names.entries()) {
-    if (names.indexOf(name) !== index) throw badRequest(`${cannot} Duplicate entries found for brick ${name}.`);
+    if (names.indexOf(name) !== index) throw conflict(`${cannot} Duplicate entries found for brick ${name}.`);
     const user = glusterVolumes(engine).find((volume) => volume.bricks.some((one) => brickName(engine, one) === name));
     if (user) throw conflict(`${cannot} Brick ${name} is already used by the volume ${user.name}.`);
   }
@@ -70,6 +70,15 @@ function checkLayout({ volume_type, replica_count = 0 }: GlusterVolume, count: n
       `${cannot} Number of bricks must be a multiple of replica count for a DISTRIBUTED REPLICATE volume.`,
     );
   }
+}
+
+function checkReplicasApart(cluster: ClusterRecord, bricks: Brick[], replicas: number, cannot: string): void {
+  if (!cluster.settings.virt_service || replicas < 2) return;
+  const places = bricks.map(({ hostId }, index) => `${Math.floor(index / replicas)} ${hostId}`);
+  if (new Set(places).size === places.length) return;
+  throw conflict(
+    `${cannot} Replica set contains bricks from same server. This is not supported for hyper-converged cluster.`,
+  );
 }
 
 function checkServerUp(engine: Engine, clusterId: string, cannot: string): void {
@@ -94,6 +103,8 @@ function add(request: Request): Reply {
   const counts = { replica_count, stripe_count, disperse_count, redundancy_count };
   const settings: GlusterVolume = { ...counts, transport_types: body.transport_types ?? ["tcp"], volume_type };
   checkLayout(settings, bricks.length, cannot);
+  checkReplicasApart(cluster, bricks, replica_count, cannot);
+  if (volume_type === "distributed_replicate" && bricks.length === replica_count) settings.volume_type = "replicate";
   const options = new Map(fromProperties(body.options));
   const volume = glusterVolumes(engine).put({
     id,

@@ -45,13 +45,18 @@ export function claimLuns(engine: Engine, host: HostRecord, domain: DomainRecord
   const action = domain.volume.lunIds.length > 0 ? "extend" : "add";
   const units = unitsOf(storage).filter(({ id = "" }) => !domain.volume.lunIds.includes(id));
   const ids = [...new Set(units.map(({ id = "" }) => id))];
+  // An extension logs in to nothing: the host must see the LUNs already.
   const logins = units
-    .filter((unit) => domain.storageType === "iscsi" && unit.address && unit.target)
+    .filter((unit) => action === "add" && domain.storageType === "iscsi" && unit.address && unit.target)
     .map((unit) => ({ unit, portal: logInToTarget(engine, host, unit) }));
   checkUnclaimed(engine, ids, action);
   const seen = lunsSeenBy(engine, host).filter(({ id, type }) => type === domain.storageType && ids.includes(id));
   if (seen.length < ids.length) {
-    throw badRequest(`Cannot ${action} Storage. The provided LUN is not visible by the specified host.`);
+    if (action === "extend")
+      throw conflict(`Cannot extend Storage Domain. Storage device  is unreachable from ${host.name}.`);
+    throw badRequest(
+      "Cannot add Storage. The provided LUN is not visible by the specified host, please check storage server connectivity.",
+    );
   }
   const old = new Set(ids.flatMap((id) => volumeOnLun(engine, id) ?? []));
   if (old.size > 0 && !storage.override_luns) {

@@ -39,7 +39,7 @@ export function checkDomain(engine: Engine, domain: DomainRecord, action: string
   const { warning_low_space_indicator: warning = 0, discard_after_delete, backup } = domain.settings;
   checkName(domain.name, NAME);
   if (warning < 0 || warning > 100) {
-    const message = "Warning low space indicator must be between 0 and 100";
+    const message = `Storage Domain's "Warning Low Space Indicator" must be an integer between 0 and 100.`;
     throw invalidAttribute(message, "privateStorageDomain.warningLowSpaceIndicator");
   }
   if (nameTaken(domains(engine).all(), domain)) {

@@ -43,7 +43,7 @@ export function addFromOvf(request: Request, sent: Vm, cluster: ClusterRecord): 
   const twin = vms(engine).get(id);
   if (twin)
     throw conflict(
-      `Import VM failed - VM Id already exist in the system. Please remove the VM (${twin.settings.name}) from the system first`,
+      `Import VM failed - VM ID already exists in the system. Please remove the VM (${twin.settings.name}) from the system first`,
     );
   validateNewVm(engine, settings, cluster);
   const vm = registerVm(engine, {

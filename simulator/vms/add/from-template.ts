@@ -91,7 +91,7 @@ function overridesOf(sent: Vm, sources: DiskRecord[]): Map<string, Disk> {
   }
   if (overrides.size > 0 && overrides.size < sources.length) {
     throw badRequest(
-      `Cannot ${ADD_VM}. One or more provided storage domains are either not in active status or of an illegal type.`,
+      `Cannot ${ADD_VM}. One or more provided storage domains are either not in active status or of an illegal type for the requested operation.`,
     );
   }
   return overrides;

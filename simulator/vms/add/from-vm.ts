@@ -1,6 +1,14 @@
 /** Full copies of another VM: of one of its snapshots, or by the `clone` action. */
 import type { Action, Vm } from "../../../model";
-import { badRequest, type Engine, entityNotFound, incomplete, type Operation, type Request } from "../../core";
+import {
+  badRequest,
+  conflict,
+  type Engine,
+  entityNotFound,
+  incomplete,
+  type Operation,
+  type Request,
+} from "../../core";
 import { type CopyPlan, planCopy } from "../../disks/copy";
 import { finishDisk, layerOf } from "../../disks/layers";
 import type { DiskRecord } from "../../disks/records";
@@ -28,7 +36,7 @@ export function findSnapshot(
   const snapshot = source?.snapshots.find((candidate) => candidate.id === id);
   if (!source || !snapshot) throw entityNotFound("GetVmConfigurationBySnapshot");
   if (snapshot.type !== "regular" || !snapshot.saved) {
-    throw badRequest(`Cannot ${ADD_VM}. The operation is only allowed for regular snapshots.`);
+    throw conflict(`Cannot ${ADD_VM}. The operation is only allowed for regular snapshots.`);
   }
   return { source, snapshot, saved: snapshot.saved };
 }

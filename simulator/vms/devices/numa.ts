@@ -4,6 +4,7 @@ import {
   conflict,
   created,
   done,
+  type Engine,
   incomplete,
   list,
   newId,
@@ -11,7 +12,7 @@ import {
   type Request,
   type Router,
 } from "../../core";
-import { HOST_TOPOLOGY } from "../../infrastructure/hardware";
+import { site } from "../../infrastructure/hardware";
 import { hosts } from "../../infrastructure/tables";
 import type { Settings } from "../records";
 import { addressed, vmOf } from "../requests";
@@ -20,7 +21,12 @@ import { cpuCount } from "../settings";
 const PATH = "vms/:vm/numanodes";
 
 /** Also holds on every update of the VM, so memory and CPUs cannot shrink below what the nodes have. */
-export function assertNumaFits(settings: Settings, nodes: VirtualNumaNode[]): void {
+export function assertNumaFits(engine: Engine, settings: Settings, nodes: VirtualNumaNode[]): void {
+  if (nodes.length === 0) return;
+  const isPinnedOnce = nodes.length === 1 && nodes[0]?.numa_node_pins?.length === 1;
+  if (nodes.some((node) => node.numa_tune_mode === "preferred") && !isPinnedOnce) {
+    throw badRequest("Preferred NUMA tune mode is allowed for a single pinned Virtual NUMA Node.");
+  }
   const cpus = cpuCount(settings);
   if (nodes.length > cpus) {
     throw badRequest(
@@ -42,32 +48,32 @@ export function assertNumaFits(settings: Settings, nodes: VirtualNumaNode[]): vo
       `The NUMA nodes' total memory of ${totalMb} exceeds the VM's total memory of ${settings.memoryMb}.`,
     );
   }
-  if (nodes.some((node) => node.numa_node_pins?.length) && settings.pinnedHostIds.length === 0) {
-    throw badRequest("Cannot pin NUMA nodes when VM is not pin to a VDS.");
-  }
+  if (settings.cpuPinningPolicy !== "resize_and_pin_numa") assertHostsFit(engine, settings, nodes);
+}
+
+function assertHostsFit(engine: Engine, { pinnedHostIds }: Settings, nodes: VirtualNumaNode[]): void {
+  const pins = nodes.flatMap((node) => node.numa_node_pins ?? []);
+  const host = hosts(engine).get(pinnedHostIds[0])?.name;
+  if (!host && pins.length > 0) throw conflict("Cannot edit VM. VM must be pinned to at least one host.");
+  const { numaNodes } = site(engine);
+  if (host && numaNodes === 1) throw badRequest(`Host '${host}' has no NUMA architecture.`);
+  const beyond = pins.find(({ index = 0 }) => index >= numaNodes);
+  if (beyond) throw badRequest(`Host NUMA node with index ${beyond.index} does not exist for host '${host}'.`);
 }
 
 function store(request: Request, nodes: VirtualNumaNode[]): void {
   const vm = vmOf(request);
-  request.engine.locks.assertFree("edit VM", vm.id);
-  if (vm.status !== "down") throw conflict("Cannot edit VM. At least one of the VMs is not down.");
+
   const indexes = nodes.map(({ index }) => index);
   const twice = indexes.find((index, at) => indexes.indexOf(index) !== at);
   if (twice !== undefined) throw badRequest(`NUMA node with index ${twice} exists at least twice.`);
   const gaps = [...indexes.keys()].filter((index) => !indexes.includes(index));
   if (gaps.length > 0) {
     throw badRequest(
-      `Expected a continuous sequence of 0-${nodes.length - 1} for ${nodes.length} numa nodes. Missing indices ${gaps.join(", ")}. Assign indices with increasing order starting from 0.`,
+      `Expected a continuous sequence of 0-${nodes.length - 1} for ${nodes.length} numa nodes. Missing indices ${gaps.join(", ")}. Assign indices with increasing order starting from 0 to your virtual numa nodes.`,
     );
   }
-  assertNumaFits(vm.settings, nodes);
-  const beyond = nodes
-    .flatMap((node) => node.numa_node_pins ?? [])
-    .find(({ index = 0 }) => index >= HOST_TOPOLOGY.sockets);
-  if (beyond) {
-    const host = hosts(request.engine).get(vm.settings.pinnedHostIds[0])?.name;
-    throw badRequest(`Host NUMA node with index ${beyond.index} does not exist for host '${host}'.`);
-  }
+  assertNumaFits(request.engine, vm.settings, nodes);
   vm.numaNodes = nodes.toSorted((a, b) => (a.index ?? 0) - (b.index ?? 0));
 }
 

@@ -25,7 +25,10 @@ function mayStop(request: Request, action: string, vm: VmRecord, sent: Action): 
   if (vm.status === "down") return false;
   request.engine.locks.assertFree(action, vm.id);
   if (vm.status === "image_locked") throw conflict(`Cannot ${action}. VM is not running.`);
-  if (vm.status === "saving_state") throw conflict(`Cannot ${action}. VM is in saving/restoring state.`);
+  if (vm.status === "saving_state")
+    throw conflict(
+      `Cannot ${action}. VM is in saving/restoring state.\n-Please try again when the VM is either up or down.`,
+    );
   if (!sent.force) assertNoBackup(action, vm);
   vm.stopReason = sent.reason ?? "";
   return true;

@@ -76,7 +76,7 @@ function chosenDisks(engine: Engine, vm: VmRecord, sent: Snapshot): DiskRecord[]
   const ids = sent.disk_attachments?.flatMap((attachment) => attachment.disk?.id ?? attachment.id ?? []);
   const foreign = ids?.filter((id) => !vm.attachments.some(({ diskId }) => diskId === id)) ?? [];
   if (foreign.length > 0) {
-    throw badRequest(`Cannot create Snapshot. The following disks do not exist: ${foreign.join(", ")}.`);
+    throw badRequest(`Cannot create Snapshot. The following disk(s) ID(s) does not exist: ${foreign.join(", ")}.`);
   }
   return ids ? images.filter((disk) => ids.includes(disk.id)) : images;
 }

@@ -86,7 +86,9 @@ function update(request: Request): Reply {
   const old = template.settings;
   // An update that does not mention the sound card removes it.
   const settings = applySettings({ ...old, soundcard: false }, sent);
-  const cluster = clusters(engine).get(template.clusterId);
+  // The cluster is taken by id only.
+  const clusterId = template.clusterId && (sent.cluster?.id ?? template.clusterId);
+  const cluster = clusters(engine).get(clusterId);
   validateFields(action, settings, "");
   engine.locks.assertFree(action, template.id);
   if (template.status === "locked") throw conflict("Template is currently locked (temporarily).");
@@ -96,8 +98,10 @@ function update(request: Request): Reply {
     }
     assertTemplateNameFree(engine, action, settings.name, template.clusterId);
   }
-  if (cluster) validateSettings(engine, action, settings, cluster, old);
-  template.settings = settings;
+  if (clusterId && !cluster) throw badRequest(`Cannot ${action}. The relevant Cluster doesn't exist.`);
+  // Unlike a VM's, a template's CPU profile does not follow it to another cluster.
+  if (cluster) validateSettings(engine, action, settings, cluster, { ...old, cpuProfileId: undefined });
+  templates(engine).put(Object.assign(template, { settings, clusterId }));
   template.versionName = sent.version?.version_name ?? template.versionName;
   for (const version of versionsOf(engine, template.id))
     version.settings = { ...version.settings, name: settings.name };

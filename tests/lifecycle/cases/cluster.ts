@@ -137,6 +137,7 @@ export const cases = [
         seen: { "migration.custom_parallel_migrations": "4" },
         drift: xml(nested("migration.parallel_migrations_policy", "auto")),
       },
+      { set: { "migration.parallelConnections": 8 }, seen: { "migration.custom_parallel_migrations": "8" } },
       plain("migration.autoConverge", "migration.auto_converge", "true", "false"),
       plain("migration.compressed", "migration.compressed", "false", "inherit"),
       plain("migration.encrypted", "migration.encrypted", "true", "inherit"),

@@ -81,6 +81,17 @@ export const cases = [
       { set: { incrementalBackup: undefined }, seen: { backup: "none" } },
       { set: { shareable: true }, expect: "refuse" },
       {
+        set: { sparse: false, incrementalBackup: true },
+        seen: { format: "cow", sparse: "false", backup: "incremental" },
+        since: "4.5",
+      },
+      {
+        set: { format: "raw", sparse: true, incrementalBackup: undefined },
+        seen: { format: "raw", backup: "none" },
+        since: "4.5",
+      },
+      { set: { format: "cow" }, seen: { format: "cow", sparse: "true" }, since: "4.5" },
+      {
         set: { format: "raw" },
         seen: { format: "raw", sparse: "true" },
         drift: act("convert", disk("<format>cow</format>")),

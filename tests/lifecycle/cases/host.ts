@@ -11,6 +11,13 @@ async function deactivate({ rest, path }: Subject) {
   await rest.waitFor(path, ({ status }) => status === "maintenance");
 }
 
+const inMaintenance = (inner: string) => async (subject: Subject) => {
+  await deactivate(subject);
+  await subject.rest.put(subject.path, xml(inner));
+  await subject.rest.post(`${subject.path}/activate`);
+  await subject.rest.waitFor(subject.path, ({ status }) => status === "up");
+};
+
 async function remove(subject: Subject) {
   await deactivate(subject);
   await subject.rest.delete(subject.path);
@@ -46,7 +53,11 @@ export const cases = [
       { set: { comment: "Rack 4" }, seen: { comment: "Rack 4" }, drift: xml("<comment/>") },
       { set: { rootPassword: undefined, configureFirewall: false, rebootAfterInstall: false }, seen: { status: "up" } },
       { set: { rootPassword: "another" }, seen: { status: "up" } },
-      { set: { sshPort: 2222 }, seen: { "ssh.port": "2222" }, drift: xml("<ssh><port>22</port></ssh>") },
+      {
+        set: { sshPort: 2222 },
+        seen: { "ssh.port": "2222", status: "up" },
+        drift: inMaintenance("<ssh><port>22</port></ssh>"),
+      },
       { set: { spmPriority: -1 }, seen: { "spm.priority": "-1" }, drift: xml("<spm><priority>2</priority></spm>") },
       {
         set: { consoleAddress: "console.example.com" },
@@ -67,11 +78,7 @@ export const cases = [
       {
         set: { cluster: other },
         seen: { "cluster.id": other, status: "up" },
-        drift: async (subject) => {
-          await deactivate(subject);
-          await subject.rest.put(subject.path, xml(`<cluster id="${home}"/>`));
-          await subject.rest.post(`${subject.path}/activate`);
-        },
+        drift: inMaintenance(`<cluster id="${home}"/>`),
       },
       {
         set: { address: "node2.example.com" },

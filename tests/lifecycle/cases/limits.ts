@@ -240,14 +240,18 @@ export const cases = [
         "/hosts",
         `<host><name>other</name><address>other.example.com</address><root_password>x</root_password><cluster id="${cluster.id}"/></host>`,
       );
+      await rest.waitFor(`/hosts/${other.id}`, ({ status }) => status === "up");
       return { host: host.name, other: other.id };
     },
-    inputs: ({ host }) => ({
+    inputs: ({ host, other }) => ({
       name: "vmstore",
       cluster: "Default",
       type: "replicate",
       replicaCount: 2,
-      bricks: ["/bricks/a", "/bricks/b"].map((directory) => ({ host, directory })),
+      bricks: [
+        { host, directory: "/bricks/a" },
+        { host: other, directory: "/bricks/b" },
+      ],
     }),
     steps: ({ host, other }) => [
       {

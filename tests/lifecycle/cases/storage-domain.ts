@@ -83,6 +83,7 @@ export const cases = [
       refused("nfs.address", "other.example.com"),
       refused("nfs.path", "/exports/other"),
       mountOptions("nfs"),
+      refused("nfs.mountOptions", "noatime,vers=4.2"),
       {
         set: { "nfs.version": "v4_2", "nfs.timeout": 100, "nfs.retransmissions": 3 },
         seen: { "storage.nfs_version": "v4_2", "storage.nfs_timeo": "100", "storage.nfs_retrans": "3" },
@@ -125,7 +126,22 @@ export const cases = [
     title: "on Gluster",
     since: "3.4",
     inputs: () => ({ ...inDefault, gluster: { address: "gluster.example.com", path: "/data" } }),
-    steps: () => [refused("gluster.address", "other"), refused("gluster.path", "/other"), mountOptions("gluster")],
+    steps: () => [
+      refused("gluster.address", "other"),
+      refused("gluster.path", "/other"),
+      refused("gluster.mountOptions", "noatime"),
+      {
+        ...mountOptions("gluster"),
+        set: { "gluster.mountOptions": "noatime", state: "maintenance" },
+        drift: reconnect("<mount_options>ro</mount_options><host><name>host1</name></host>"),
+        drifts: ["gluster.mountOptions"],
+      },
+      {
+        set: { "gluster.mountOptions": "sync", state: "active" },
+        seen: { "storage.mount_options": "sync" },
+        since: "4.1",
+      },
+    ],
     remove,
   }),
   lifecycleCase({

@@ -285,7 +285,7 @@ const placement = stoppedAndRunning({
       drift: whileStopped(async (subject) => {
         const node = "<memory>512</memory><cpu><cores><core><index>0</index></core></cores></cpu><numa_node_pins/>";
         const [{ id }] = await listOf("numanodes")(subject);
-        const xml = `<vm_numa_node>${node}<numa_tune_mode>preferred</numa_tune_mode></vm_numa_node>`;
+        const xml = `<vm_numa_node>${node}<numa_tune_mode>interleave</numa_tune_mode></vm_numa_node>`;
         await siteOf(subject).run("put", `${subject.path}/numanodes/${id}`, xml);
       }),
     },

@@ -168,7 +168,10 @@ test("a Gluster volume needs the service, grows by whole replica sets, and goes 
   const volumes = `/clusters/${site.cluster}/glustervolumes`;
   const xml = `<gluster_volume><name>v</name><volume_type>replicate</volume_type><replica_count>2</replica_count>${bricks("/a", "/b")}</gluster_volume>`;
   expect(await site.outcome("POST", volumes, xml)).toMatch(/^409 .*does not support Gluster/);
-  await site.rest.put(`/clusters/${site.cluster}`, "<cluster><gluster_service>true</gluster_service></cluster>");
+  await site.rest.put(
+    `/clusters/${site.cluster}`,
+    "<cluster><gluster_service>true</gluster_service><virt_service>false</virt_service></cluster>",
+  );
   const path = `${volumes}/${(await site.rest.post(volumes, xml)).id}`;
   expect(await site.outcome("POST", `${path}/glusterbricks`, bricks("/c"))).toMatch(/^400 .*multiple of replica count/);
   await site.rest.post(`${path}/glusterbricks`, bricks("/c", "/d"));

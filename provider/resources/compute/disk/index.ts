@@ -22,11 +22,14 @@ async function layoutOf(disk: Disk, step: ReadStep<DiskValues>): Promise<Partial
 
 async function convert(step: UpdateStep<Disk, DiskValues>): Promise<void> {
   const { engine, id, path, label, wanted, actual } = step;
-  const layout = await layoutFor(step, actual.storageDomain, changedWish(wanted, actual));
-  const isDone = (disk: Disk): boolean => disk.format === layout.format && disk.sparse === layout.sparse;
+  const wish = changedWish(wanted, actual);
+  const layout = await layoutFor(step, actual.storageDomain, wish);
+  // The engine checks the new layout against the backup mode, so the two change together.
+  const disk: Disk = { ...layout, backup: wish.incrementalBackup ? "incremental" : "none" };
+  const isDone = (now: Disk): boolean => now.format === layout.format && now.sparse === layout.sparse;
   const doing = `converting ${label}`;
   const tookEffect = async (): Promise<boolean> => isDone(await waitForDisk(engine, id, { doing }));
-  const after = await engine.act(`${path}/convert`, { disk: layout }, { doing, retryOn: IN_TRANSITION, tookEffect });
+  const after = await engine.act(`${path}/convert`, { disk }, { doing, retryOn: IN_TRANSITION, tookEffect });
   await waitForDisk(engine, id, { doing, after, until: isDone });
 }
 

@@ -34,6 +34,18 @@ export function layoutProblem(wish: DiskWish): [input: keyof DiskWish, reason: s
   return undefined;
 }
 
+export function readOnlyProblem({
+  readOnly,
+  interface: bus,
+}: {
+  readOnly?: boolean;
+  interface?: string;
+}): string | undefined {
+  return readOnly && (bus === "ide" || bus === "sata")
+    ? `A disk on ${bus} cannot be read-only. Use the interface "virtio_scsi".`
+    : undefined;
+}
+
 /** Fills in format and sparseness, and refuses what the domain would. Without a domain, it picks what any takes. */
 export async function layoutFor(
   { directory }: Context,

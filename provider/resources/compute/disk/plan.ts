@@ -114,7 +114,7 @@ async function planNew(step: Step): Promise<void> {
 /** What a conversion or a move starts from: the wanted values, and the disk's own where none is declared. */
 export function changedWish(wanted: Some<DiskValues>, actual: Some<DiskValues>): DiskWish {
   const { shareable = actual.shareable, format = actual.format, size = actual.size } = wanted;
-  // The engine turns incremental backup off when a disk becomes raw.
+  // A disk that becomes raw loses incremental backup.
   const incrementalBackup = wanted.incrementalBackup ?? (format === "cow" && actual.incrementalBackup);
   return { size, format, sparse: wanted.sparse, shareable, incrementalBackup };
 }

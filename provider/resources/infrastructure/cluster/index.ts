@@ -69,8 +69,14 @@ function companions(body: Cluster, { memory_policy, migration }: Cluster): Clust
   const { transparent_hugepages } = memory_policy ?? {};
   return {
     ...((body.version ?? body.memory_policy) && { memory_policy: { transparent_hugepages } }),
-    ...(body.migration?.bandwidth && {
-      migration: { bandwidth: { assignment_method: migration?.bandwidth?.assignment_method } },
+    ...(body.migration && {
+      migration: {
+        bandwidth: body.migration.bandwidth && { assignment_method: migration?.bandwidth?.assignment_method },
+        parallel_migrations_policy: body.migration.custom_parallel_migrations ? "custom" : undefined,
+      },
+    }),
+    ...(body.fencing_policy?.skip_if_connectivity_broken && {
+      fencing_policy: { skip_if_connectivity_broken: { enabled: false } },
     }),
   };
 }
@@ -128,9 +134,9 @@ export const cluster = defineResource({
     // A new cluster starts at the version that its data center is about to take, or it would hold that back.
     const awaited = (await awaitedLevels(step)).get(wanted.dataCenter);
     const sent = { ...(awaited && { version: versionOf(awaited) }), ...body() };
-    const hugePagesOff = companions(sent, { memory_policy: { transparent_hugepages: { enabled: false } } });
+    const defaults = companions(sent, { memory_policy: { transparent_hugepages: { enabled: false } } });
     const management_network = wanted.managementNetwork ? { id: wanted.managementNetwork } : undefined;
-    await add({ body: { ...overlay(hugePagesOff, sent), management_network } });
+    await add({ body: { ...overlay(defaults, sent), management_network } });
   },
 
   async update(step) {

@@ -2,9 +2,12 @@ import { z } from "zod";
 import type { Agent } from "../../../../model";
 import type { Engine } from "../../../api";
 import { flag, integer, propertiesOf, PropertyError, text, toEngine, type Changes } from "../../../lifecycle";
-import { fromPairs, omitting, textMap, toPairs } from "../common";
+import { fromPairs, omitting, toPairs } from "../common";
 
 const { required, optional } = propertiesOf("Agent");
+
+// The engine stores all options in one text with commas, and drops those that are empty.
+const optionValue = text({ pattern: /^[^,]+$/, accepts: "text without a comma" });
 
 export const fenceAgent = z.object({
   address: required(text(), { description: "The device's host name or address.", path: "address" }),
@@ -21,11 +24,11 @@ export const fenceAgent = z.object({
     description: "Agents are tried in this order, and those with the same one act together. By default, as listed.",
     path: "order",
   }),
-  port: optional(integer({ min: 0, max: 65535 }), {
+  port: optional(integer({ min: 1, max: 65535 }), {
     description: "The host's outlet or slot on the device.",
     path: "port",
   }),
-  options: optional(textMap(), {
+  options: optional(z.record(z.string(), optionValue), {
     description: "Options of the agent, such as `lanplus`.",
     // The engine copies the port into the options.
     read: ({ options, port }) => omitting(fromPairs(options), port === undefined ? [] : ["port"]),

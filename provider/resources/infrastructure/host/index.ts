@@ -8,6 +8,7 @@ import {
   overlay,
   PropertyError,
   type DeleteStep,
+  type Path,
   type UpdateStep,
 } from "../../../lifecycle";
 import { describeAll, orNone } from "../common";
@@ -24,17 +25,24 @@ type Step = UpdateStep<Host, HostValues>;
 
 const STILL_NEEDED = /set to run specifically|VMs are still running|contains a local Storage Domain/;
 
+/** The engine changes these only on a host that is out of service. */
+const IN_MAINTENANCE = ["cluster", "sshPort"] as const;
+
+function needsMaintenance({ path }: { path: Path }): boolean {
+  return IN_MAINTENANCE.some((input) => input === path[0]);
+}
+
 async function updateSettings(step: Step): Promise<void> {
   await putAgents(step, step.wanted.fenceAgents ?? []);
-  await step.put(step.body(step.changes.where(({ path }) => path[0] !== "state" && path[0] !== "cluster")));
+  await step.put(step.body(step.changes.where((change) => change.path[0] !== "state" && !needsMaintenance(change))));
   await removeAgents(step);
 }
 
-async function move(step: Step): Promise<void> {
-  // Noted in the state, so that a host is back in service even if the move takes a second run.
+async function changeInMaintenance(step: Step): Promise<void> {
+  // Noted in the state, so that a host is back in service even if the change takes a second run.
   if (step.entity.status === "up") step.notes.wasUp = true;
   await enterMaintenance(step);
-  await step.put({ cluster: { id: step.wanted.cluster } });
+  await step.put(step.body(step.changes.where(needsMaintenance)));
 }
 
 /** Once the last host is gone, the engine can neither deactivate nor detach the domains. */
@@ -80,7 +88,11 @@ export const host = defineResource({
     if (changes.has(...NETWORKING) && !NETWORKING.some((input) => step.isUnknown(input))) {
       await checkLayout(step, known, await layoutOf(engine, current.entity));
     }
-    if (preview && current.entity.status === "up" && (changes.has("cluster") || known.state === "maintenance")) {
+    if (
+      preview &&
+      current.entity.status === "up" &&
+      (changes.has(...IN_MAINTENANCE) || known.state === "maintenance")
+    ) {
       step.warn(`Host ${current.entity.name} will go into maintenance, and its VMs will migrate to other hosts.`);
     }
   },
@@ -109,10 +121,10 @@ export const host = defineResource({
   async update(first) {
     const { label, wanted, notes } = first;
     await updateSettings(first);
-    const needsHost = first.creating || notes.wasUp || first.changes.has("cluster", "state", ...NETWORKING);
+    const needsHost = first.creating || notes.wasUp || first.changes.has(...IN_MAINTENANCE, "state", ...NETWORKING);
     if (!needsHost) return;
     const { status } = await atRest(first, `waiting for ${label}`);
-    if (first.changes.has("cluster")) await move(first);
+    if (first.changes.has(...IN_MAINTENANCE)) await changeInMaintenance(first);
     if (status === "install_failed") await reinstall(first, wanted);
     if (wanted.state === "maintenance") await enterMaintenance(first);
     await updateNetworking(await first.again());

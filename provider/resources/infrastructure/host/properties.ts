@@ -88,7 +88,7 @@ export const properties = {
     writeOnly: true,
   }),
   sshPort: optional(integer({ min: 1, max: 65535 }), {
-    description: "The port of the host's SSH server.",
+    description: "The port of the host's SSH server. A change goes through maintenance, so its VMs migrate away first.",
     path: "ssh.port",
     engineDefault: 22,
   }),

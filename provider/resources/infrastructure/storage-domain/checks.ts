@@ -7,6 +7,16 @@ import type { DomainValues } from "./properties";
 
 type Step = PlanStep<StorageDomain, DomainValues>;
 
+/** The mount options that the engine sets itself, and refuses from others. */
+const MANAGED_OPTIONS = {
+  nfs: ["timeo", "retrans", "vfs_type", "protocol_version", "nfsvers", "vers", "minorversion", "addr", "clientaddr"],
+  posix: ["vfs_type", "addr", "clientaddr"],
+};
+
+export function isAtRest({ status }: { status?: string }): boolean {
+  return status === "maintenance" || status === "unattached";
+}
+
 export function validate({ known, declares, isUnknown, problem }: ValidateStep<DomainValues>): void {
   const [first, second] = BACKINGS.filter(declares);
   if (!first) problem("nfs", `Say where the domain lies, with one of ${BACKINGS.join(", ")}.`);
@@ -18,6 +28,12 @@ export function validate({ known, declares, isUnknown, problem }: ValidateStep<D
     problem([block, "luns"], "Give at least one LUN.");
   for (const input of ["discardAfterDelete", "overwriteLuns"] as const) {
     if (known[input] && !block) problem(input, "It is for iscsi and fibreChannel.");
+  }
+  for (const backing of ["nfs", "posix"] as const) {
+    const names = (known[backing]?.mountOptions ?? "").split(",").map((option) => option.replace(/=.*/, "").trim());
+    const managed = names.filter((name) => MANAGED_OPTIONS[backing].includes(name.toLowerCase()));
+    const advice = backing === "nfs" ? " Use version, timeout and retransmissions." : "";
+    if (managed.length > 0) problem([backing, "mountOptions"], `The engine sets ${listed(managed)} itself.${advice}`);
   }
   if (known.adopt && known.overwriteLuns) problem("overwriteLuns", "It would erase the domain that adopt takes over.");
   if (known.adopt && declares("local")) problem("adopt", "The engine cannot take over a local domain through its API.");
@@ -60,6 +76,12 @@ export async function plan(step: Step): Promise<void> {
     const removed = changes.removedFrom([block, "luns"]);
     if (removed.length === 0 || step.isUnknown([block, "luns"])) continue;
     throw new PropertyError([block, "luns"], `A LUN cannot leave its domain, whose data it holds: ${listed(removed)}.`);
+  }
+  if (changes.has("gluster.mountOptions") && !isAtRest(current.actual) && known.state !== "maintenance") {
+    throw new PropertyError(
+      "gluster.mountOptions",
+      'The engine changes them only in maintenance. Set state to "maintenance" for one update.',
+    );
   }
   const home = entity.data_centers?.[0]?.id;
   if (!home || known.dataCenter === undefined || !changes.has("dataCenter")) return;

@@ -13,7 +13,7 @@ import { dormantContentsOf } from "../contents";
 import { inStorageTurn, stillHolds } from "../ordering";
 import { addDomain } from "./add";
 import { backingOf, BLOCK_BACKINGS, observeBacking, storageFor, unitsOf } from "./backings";
-import { plan, validate } from "./checks";
+import { isAtRest, plan, validate } from "./checks";
 import { awaitWorkingHost, workingHost } from "./hosts";
 import { domainsIn, Membership } from "./membership";
 import { properties, type DomainValues } from "./properties";
@@ -55,7 +55,8 @@ async function addLuns(step: Step): Promise<void> {
 }
 
 /** Mount options and CHAP accounts belong to the domain's connection. The domain's own PUT ignores them. */
-async function updateConnection({ engine, path, label, wanted, changes, inform }: Step): Promise<void> {
+async function updateConnection(step: Step): Promise<void> {
+  const { engine, path, label, wanted, actual, changes, inform } = step;
   const backing = backingOf(wanted);
   if (!backing || !changes.where((change) => change.path[1] !== "luns").has(backing)) return;
   const storage = storageFor(wanted);
@@ -65,12 +66,22 @@ async function updateConnection({ engine, path, label, wanted, changes, inform }
     ? { username: portal.username, password: portal.password }
     : { mount_options, nfs_version, nfs_timeo, nfs_retrans };
   const connections = await engine.list("StorageConnection", `${path}/storageconnections`);
-  for (const { id } of connections.filter(({ target }) => target === portal?.target)) {
-    // Forced, the engine only stores the change, so the domain stays in service.
-    await engine.update("StorageConnection", `storageconnections/${id}`, body, {
-      doing: `updating the connection of ${label}`,
-      query: { force: true },
-    });
+  // Forced and with no host, the engine only stores the change, so the domain stays in service. For Gluster it needs
+  // a host, and would then mark even an active domain as in maintenance.
+  const placement = { host: wanted.host, dataCenter: wanted.dataCenter ?? actual.dataCenter };
+  const host = backing === "gluster" ? { id: (await awaitWorkingHost(step, placement)).id } : undefined;
+  for (const { id, address, path: place } of connections.filter(({ target }) => target === portal?.target)) {
+    // Left out, an NFS server's IPv6 address would be cut at its first colon.
+    const location = backing === "nfs" && { address, path: place };
+    await engine.update(
+      "StorageConnection",
+      `storageconnections/${id}`,
+      { ...body, ...location, host },
+      {
+        doing: `updating the connection of ${label}`,
+        query: { force: !host },
+      },
+    );
   }
   inform(`Each host takes the new settings when it next connects to ${label}, such as after maintenance.`);
 }
@@ -128,7 +139,8 @@ export const storageDomain = defineResource({
     const memberships = places.map((id) => new Membership(step, id, entity));
     const joins = places.some((id) => !attachedTo(entity).includes(id));
     const state = wanted.state ?? (creating || joins ? "active" : undefined);
-    await updateConnection(step);
+    const mustRestFirst = wanted.gluster !== undefined && !isAtRest(step.actual);
+    if (!mustRestFirst) await updateConnection(step);
     for (const membership of memberships) {
       await membership.join(state);
       if (state === "active") await membership.reach(state);
@@ -139,6 +151,7 @@ export const storageDomain = defineResource({
     if (state === "maintenance" && (joins || changes.has("state"))) {
       for (const membership of memberships) await membership.reach(state);
     }
+    if (mustRestFirst) await updateConnection(step);
   },
 
   async delete(step) {

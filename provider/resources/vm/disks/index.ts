@@ -1,5 +1,5 @@
 import { formatPath } from "../../../lifecycle";
-import { layoutProblem } from "../../compute/disk-rules";
+import { layoutProblem, readOnlyProblem } from "../../compute/disk-rules";
 import type { Block } from "../block";
 import { applyDisks, refuseStuckDisks, removeDisks } from "./apply";
 import { observeDisks } from "./ownership";
@@ -23,6 +23,8 @@ export const disks: Block = {
     for (const [index, { key, entry }] of entries.entries()) {
       const [input, reason] = layoutProblem(entry) ?? [];
       if (input && reason) problem(["disks", key, input], reason);
+      const refusal = readOnlyProblem(entry);
+      if (refusal) problem(["disks", key, "readOnly"], refusal);
       const earlier = entries.slice(0, index);
       const boot = entry.bootable && earlier.find((it) => it.entry.bootable);
       if (boot) problem(["disks", key, "bootable"], `Only one disk can be bootable, and ${boot.key} is too.`);
