@@ -45,7 +45,7 @@ export interface GetTemplateResult {
      */
     readonly baseTemplateId: string;
     /**
-     * The cluster whose data center gets the template. It is required with a disk; the default is the VM's. As an output, an id.
+     * The cluster, which can change within the data center. It is required with a disk; the default is the VM's. As an output, an id.
      */
     readonly cluster: string;
     /**

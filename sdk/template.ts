@@ -49,7 +49,7 @@ export class Template extends pulumi.CustomResource {
      */
     declare public readonly clonePermissions: pulumi.Output<boolean | undefined>;
     /**
-     * The cluster whose data center gets the template. It is required with a disk; the default is the VM's. As an output, an id.
+     * The cluster, which can change within the data center. It is required with a disk; the default is the VM's. As an output, an id.
      */
     declare public readonly cluster: pulumi.Output<string>;
     /**
@@ -206,7 +206,7 @@ export interface TemplateArgs {
      */
     clonePermissions?: pulumi.Input<boolean | undefined>;
     /**
-     * The cluster whose data center gets the template. It is required with a disk; the default is the VM's. Accepts the cluster's name or id. A change replaces the resource.
+     * The cluster, which can change within the data center. It is required with a disk; the default is the VM's. Accepts the cluster's name or id.
      */
     cluster?: pulumi.Input<string | undefined>;
     /**

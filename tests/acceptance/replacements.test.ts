@@ -50,6 +50,16 @@ describe("a replacement", () => {
     await expect(vm.preview({ ...inputs, template: "el9" })).rejects.toThrow(/VM db is protected from deletion/);
   });
 
+  siteTest("of a cluster with a host fails in the diff, and a host's address has no case", async (site) => {
+    const other = await site.stack.create("DataCenter", "other", { name: "other" });
+    const cluster = await site.stack.resource("Cluster").import("Default");
+    await expect(cluster.preview({ name: "Default", dataCenter: other.id })).rejects.toThrow(/still holds host host1/);
+    const host = await site.stack.resource("Host").import("host1");
+    expect(await host.preview({ ...host.inputs, address: host.inputs.address.toUpperCase() })).toMatchObject({
+      op: "same",
+    });
+  });
+
   siteTest("of a template names the VMs that rest on it", async (site) => {
     await site.addTemplate("el9");
     const inputs = { name: "base", vm: "el9-source" };

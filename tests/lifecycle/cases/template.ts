@@ -86,7 +86,14 @@ export const cases = [
       const { addDisk, addTemplate, addCluster } = computeFixtures(rest);
       await addDisk({ name: "may" });
       await addTemplate("el8");
-      return { june: await addDisk({ name: "june" }), el9: await addTemplate("el9"), other: await addCluster("other") };
+      const third = await addCluster("third");
+      return {
+        june: await addDisk({ name: "june" }),
+        el9: await addTemplate("el9"),
+        other: await addCluster("other"),
+        third,
+        thirdProfile: (await rest.list(`/clusters/${third}/cpuprofiles`))[0].id as string,
+      };
     },
     inputs: () => ({
       disk: "may",
@@ -95,15 +102,20 @@ export const cases = [
       cluster: "Default",
       baseTemplate: "el8",
     }),
-    steps: ({ june, el9, other }) => [
+    steps: ({ june, el9, other, third, thirdProfile }) => [
       {
         set: { versionName: "May" },
         seen: { name: "el8", "version.version_name": "May", "version.version_number": "2" },
         drift: template("<version><version_name>other</version_name></version>"),
       },
+      {
+        set: { cluster: "other" },
+        seen: { "cluster.id": other },
+        drift: template(`<cluster id="${third}"/><cpu_profile id="${thirdProfile}"/>`),
+      },
       { set: { disk: june }, expect: "replace", seen: hasDisk({ alias: "june" }) },
       {
-        set: { baseTemplate: "el9", cluster: "other" },
+        set: { baseTemplate: "el9" },
         expect: "replace",
         seen: { name: "el9", "version.base_template.id": el9, "cluster.id": other },
       },

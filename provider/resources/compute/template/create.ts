@@ -4,7 +4,7 @@ import { kinds, pathOf, PropertyError, type Context, type CreateStep, type PlanS
 import { isWindows, knownOsType } from "../../vm/system";
 import { IN_TRANSITION, layoutFor, planSpace } from "../disk-rules";
 import { withCoherentMemory } from "../hardware";
-import { afterAttachments, attachmentsOf, BLANK_TEMPLATE, isRunning, onVm } from "../vm-work";
+import { afterAttachments, attachmentsOf, BLANK_TEMPLATE, isRunning, onVm, refuseOtherDataCenter } from "../vm-work";
 import { withCarrier } from "./carrier";
 import type { TemplateValues } from "./properties";
 
@@ -40,7 +40,7 @@ export async function completed(
 export async function planTemplate(step: PlanStep<Template, TemplateValues>): Promise<void> {
   const { engine, known, current, preview, warn } = step;
   if (known.os?.type && step.changes.has("os.type")) await knownOsType(step, known.os.type);
-  if (current) return;
+  if (current) return refuseOtherDataCenter(step, "template", "Declare another template there.");
   // Not a rule of `validate`, because an imported template has no source.
   if (!step.declares("vm") && !step.declares("disk"))
     throw new PropertyError("vm", "A new template needs a vm or a disk to be made from.");

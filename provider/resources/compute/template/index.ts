@@ -1,4 +1,6 @@
-import { defineResource, kinds, type Context } from "../../../lifecycle";
+import type { Template } from "../../../../model";
+import { atLeast } from "../../../api";
+import { defineResource, kinds, pathOf, type Context } from "../../../lifecycle";
 import { validateMemory } from "../hardware";
 import { removeCarrier } from "./carrier";
 import { completed, createTemplate, planTemplate, untilReady } from "./create";
@@ -7,6 +9,14 @@ import { planTemplateReplacement, removeTemplate } from "./remove";
 
 async function tidyUp({ engine, exclusive }: Context, diskId: string | undefined): Promise<void> {
   if (diskId) await exclusive(`disk:${diskId}`, () => removeCarrier(engine, diskId));
+}
+
+/** A template's CPU profile does not follow it, and the engine refuses one of another cluster. */
+async function profileIn({ engine }: Context, clusterId: string | undefined): Promise<Template> {
+  if (!clusterId || !atLeast(await engine.version(), "3.5")) return {};
+  const profiles = await engine.list("CpuProfile", `${pathOf(kinds.cluster, clusterId)}/cpuprofiles`);
+  const profile = profiles.find(({ qos }) => !qos?.id) ?? profiles[0];
+  return profile ? { cpu_profile: { id: profile.id } } : {};
 }
 
 export const template = defineResource({
@@ -43,7 +53,8 @@ export const template = defineResource({
     if (Object.keys(body).length === 0) return;
     // An update that does not mention the sound card removes it.
     const { soundcard_enabled } = await engine.get("Template", path, { allContent: true });
-    await first.put({ ...(await completed(first, body, first.entity, wanted)), soundcard_enabled });
+    const profile = await profileIn(first, body.cluster?.id);
+    await first.put({ ...(await completed(first, body, first.entity, wanted)), ...profile, soundcard_enabled });
   },
 
   async delete(step) {

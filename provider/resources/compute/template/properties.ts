@@ -29,9 +29,9 @@ export const templateProperties = {
   comment: optional(text(), { description: "A note for administrators.", path: "comment" }),
   cluster: optional(reference(kinds.cluster), {
     description:
-      "The cluster whose data center gets the template. It is required with a disk; the default is the VM's.",
+      "The cluster, which can change within the data center. It is required with a disk; the default is the VM's.",
     path: "cluster",
-    change: "replace",
+    keepWhenRemoved: true,
     always: true,
   }),
   vm: optional(reference(kinds.vm), {

@@ -11,7 +11,7 @@ import {
   type PlanStep,
   type UpdateStep,
 } from "../../../lifecycle";
-import { fromPairs, omitting, orNone, toPairs } from "../common";
+import { describeAll, fromPairs, omitting, orNone, toPairs } from "../common";
 import { contentsOfCluster } from "../contents";
 import { awaitedLevels, checkLevel, knownLevels, levelOf, raiseIfReady, versionOf } from "../levels";
 import { patiently, stillHolds } from "../ordering";
@@ -116,6 +116,17 @@ export const cluster = defineResource({
       }
     }
     if (changes.has("cpuType", "version")) await checkCpuType(step);
+  },
+
+  // A host is never replaced along with its cluster, so the removal would fail after the cluster's pools had gone.
+  async planReplace({ engine, id, label, deletesFirst }) {
+    if (!deletesFirst) return;
+    const hosts = (await engine.list("Host", "hosts")).filter((host) => host.cluster?.id === id);
+    if (hosts.length === 0) return;
+    throw new PropertyError(
+      "dataCenter",
+      `A change replaces ${label}, which still holds ${listed(describeAll("host", hosts))}. Move or remove that first.`,
+    );
   },
 
   async observe(entity, step) {

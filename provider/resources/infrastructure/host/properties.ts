@@ -78,6 +78,7 @@ export const properties = {
   address: required(text({ pattern: /^[\w.:-]+$/, accepts: "a host name or an IP address", maxLength: 255 }), {
     description: "The name or address by which the engine reaches the host.",
     path: "address",
+    same: (wanted, actual) => wanted.toLowerCase() === actual.toLowerCase(),
     change: "replace",
   }),
   rootPassword: optional(text(), {
