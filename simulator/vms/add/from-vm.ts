@@ -1,14 +1,6 @@
 /** Full copies of another VM: of one of its snapshots, or by the `clone` action. */
 import type { Action, Vm } from "../../../model";
-import {
-  badRequest,
-  conflict,
-  type Engine,
-  entityNotFound,
-  incomplete,
-  type Operation,
-  type Request,
-} from "../../core";
+import { conflict, type Engine, entityNotFound, incomplete, type Operation, type Request } from "../../core";
 import { type CopyPlan, planCopy } from "../../disks/copy";
 import { finishDisk, layerOf } from "../../disks/layers";
 import type { DiskRecord } from "../../disks/records";
