@@ -146,7 +146,7 @@ export class Directory {
     const parts = text.split("/");
     for (let cut = 0; cut < (kind.owner ? parts.length : 1); cut++) {
       const named = await this.all(kind, within, parts.slice(cut).join("/"));
-      const holders = await Promise.all(named.map((it) => (cut === 0 ? [] : this.holders(kind, it))));
+      const holders = await Promise.all(named.map(async (it) => (cut === 0 ? [] : this.holders(kind, it))));
       const matches = named.filter((_, index) =>
         parts.slice(0, cut).every((part) => holders[index]?.some(({ id, name }) => part === name || part === id)),
       );

@@ -1,5 +1,5 @@
 import { ENUMS } from "../../../model";
-import { choice, flag, kinds, listed, objectName, propertiesOf, PropertyError, reference, text } from "../../lifecycle";
+import { choice, flag, kinds, objectName, propertiesOf, reference, text } from "../../lifecycle";
 import { formatPath, parsePath, valueAt } from "../../lifecycle/paths";
 import { refuseOtherDataCenter } from "../compute/vm-work";
 import type { Block, SomeVm } from "./block";
