@@ -1,8 +1,6 @@
 /** Applies whole programs through the `Driver` as the CLI does: in parallel, in the order of the references. */
 import type { Driver, Json, Managed } from "../support/driver";
 
-const PARALLEL = 8;
-
 export class Ref {
   constructor(
     readonly name: string,
@@ -39,6 +37,7 @@ function namesIn(inputs: Json) {
 
 /** After a failure, the steps under way finish and no other starts. */
 async function inOrder<Step>(
+  parallel: number,
   steps: Step[],
   follows: (a: Step, b: Step) => boolean,
   run: (step: Step) => Promise<void>,
@@ -48,7 +47,7 @@ async function inOrder<Step>(
   const errors: Error[] = [];
   do {
     for (const step of errors.length > 0 ? [] : unfinished) {
-      if (running.size >= PARALLEL || running.has(step) || [...unfinished].some((it) => follows(step, it))) continue;
+      if (running.size >= parallel || running.has(step) || [...unfinished].some((it) => follows(step, it))) continue;
       const work = run(step).then(
         () => void unfinished.delete(step),
         (error) => void errors.push(error),
@@ -70,7 +69,10 @@ export class Deployment {
 
   private killed = false;
 
-  constructor(readonly driver: Driver) {}
+  constructor(
+    readonly driver: Driver,
+    private readonly parallel = 8,
+  ) {}
 
   get(name: string) {
     return this.live.get(name)!.managed;
@@ -103,12 +105,14 @@ export class Deployment {
     this.killed = false;
     return this.driver.together(async () => {
       await inOrder(
+        this.parallel,
         Object.keys(program),
         (name, other) => namesIn(program[name]!.inputs).includes(other),
         (name) => this.register(name, program[name]!),
       );
       const leaving = this.entries().filter((it) => this.replaced.includes(it) || !(it.name in program));
       await inOrder(
+        this.parallel,
         leaving,
         (entry, other) => other.needs.includes(entry.name),
         ({ name, managed }) => managed.destroy().catch(blame(`deleting ${name}`)),
@@ -126,6 +130,7 @@ export class Deployment {
     return this.driver.together(async () => {
       const drift: string[] = [];
       await inOrder(
+        this.parallel,
         this.entries(),
         () => false,
         async ({ name, managed }) => void drift.push(...(await managed.refresh()).map((path) => `${name}: ${path}`)),

@@ -50,11 +50,22 @@ test("Ctrl-C ends every wait of a site's life while the engine stands still, and
   clock.manual = true;
   const baseline = await census(simulator.rest);
   const driver = new Driver(simulator.env);
-  const deployment = new Deployment(driver);
+  const deployment = new Deployment(driver, 1);
   const interrupted = new Set<string>();
   const isNewWait = (line: string) => {
     const wait = line.replace(/-[\da-f]{7}\b|[\da-f-]{36}| \(.*/g, "");
     return line.startsWith("status:") && !interrupted.has(wait) && interrupted.add(wait);
+  };
+
+  const writes = () => simulator.requests.filter(({ method }) => method !== "GET").length;
+  let writesAtLastWait = 0;
+  /** Time passes on the engine only during a wait that has been interrupted before. */
+  const isInNewWait = () => {
+    const lines = driver.logs.splice(0);
+    if (lines.some(isNewWait)) return true;
+    if (lines.length > 0) writesAtLastWait = writes();
+    if (writesAtLastWait === writes()) clock.advance(2000);
+    return false;
   };
 
   for (const program of [site(false), site(true), {}]) {
@@ -64,8 +75,7 @@ test("Ctrl-C ends every wait of a site's life while the engine stands still, and
         () => (outcome = "done"),
         (error: AggregateError) => (outcome = error.errors.map(({ message }) => message).join("\0")),
       );
-      // Time passes on the engine only until a wait shows that has not been interrupted yet.
-      await until(() => outcome || driver.logs.splice(0).filter(isNewWait).length > 0 || void clock.advance(500));
+      await until(() => outcome || isInNewWait());
       driver.cancel();
       const errors = (await run).split("\0").filter((message) => message !== "done");
       expect(errors.filter((message) => !/Cancelled while/.test(message))).toEqual([]);
