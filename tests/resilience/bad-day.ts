@@ -9,7 +9,6 @@ import { assertCensus, assertValues, census, censusWith, type Census } from "./i
 import { Dice, drawProgram } from "./programs";
 
 const MOST_RUNS = 20;
-const EDITS = 2;
 const SILENCE_SECONDS = 10;
 /** These may fail a run. Every other kind must be ridden out within it. */
 const FAIL_A_RUN: FaultKind[] = ["late-failure", "full-domain"];
@@ -43,7 +42,9 @@ class Day {
     private readonly simulator: TestSimulator,
   ) {
     const env = { ...simulator.env, PULUMI_HOME: dirname(simulator.caFile) };
-    this.deployment = new Deployment(new Driver(env, { requestTimeout: SILENCE_SECONDS }));
+    this.deployment = new Deployment(
+      new Driver(env, { requestTimeout: SILENCE_SECONDS, maxConcurrentRequests: dice.fixed("cap", 2, 3, 16) }),
+    );
   }
 
   onWrite() {
@@ -65,8 +66,10 @@ class Day {
     // A duplicate whose request is still being worked on shows only later.
     simulator.settle();
     assertCensus(await census(simulator.rest), censusWith(baseline, program));
-    assert.deepEqual(await deployment.refresh(), []);
-    assert.deepEqual(await deployment.preview(program), []);
+    await deployment.driver.together(async () => {
+      assert.deepEqual(await deployment.refresh(), []);
+      assert.deepEqual(await deployment.preview(program), []);
+    });
   }
 
   private async upUntilItSucceeds(program: Program) {
@@ -112,7 +115,10 @@ export async function badDay(seed: number, trace?: (line: string) => void): Prom
   if (method)
     faults.inject({ kind: "stall", method, skip: dice.fixed("silent at", 0, 2, 3, 5), durationMs: 86_400_000 });
   const day: Day = new Day(dice, simulator);
-  const programs = [...Array.from({ length: EDITS + 1 }, (_, edits) => drawProgram(seed, edits)), {}];
+  const programs = [
+    ...Array.from({ length: dice.fixed("versions", 2, 2, 3) }, (_, edits) => drawProgram(seed, edits)),
+    {},
+  ];
   try {
     const baseline = await census(simulator.rest);
     for (const [stage, program] of programs.entries()) {

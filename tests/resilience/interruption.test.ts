@@ -1,5 +1,5 @@
 /** Ctrl-C and `kill -9`. */
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
@@ -119,11 +119,11 @@ describe("under the real CLI", () => {
     return { cli, output: () => output, ended: once(cli, "close") };
   }
 
-  function pluginsOf(cliPid: number) {
+  function childrenOf(cliPid: number, program: string) {
     const processes = execFileSync("ps", ["-A", "-ww", "-o", "pid=,ppid=,args="], { encoding: "utf8" }).split("\n");
     return processes
       .map((line) => line.trim().split(/\s+/))
-      .filter(([, parent, ...args]) => Number(parent) === cliPid && args.join().includes("pulumi-resource-ovirt"))
+      .filter(([, parent, ...args]) => Number(parent) === cliPid && args.join().includes(program))
       .map(([pid]) => Number(pid));
   }
 
@@ -143,10 +143,13 @@ describe("under the real CLI", () => {
     const project = await projectWith(resources, { wrapFront });
     const { cli, ended } = startUp(project);
     await until(() => held?.length === paths.length || cli.exitCode !== null);
-    const plugins = pluginsOf(cli.pid!);
+    const plugins = childrenOf(cli.pid!, "pulumi-resource-ovirt");
+    const hosts = childrenOf(cli.pid!, "pulumi-language-yaml");
     expect(plugins).not.toEqual([]);
     for (const pid of plugins) process.kill(pid, "SIGKILL");
     await ended;
+    // The CLI may leave its language host behind when a plugin dies.
+    for (const pid of hosts) spawnSync("kill", [String(pid)]);
     held = undefined;
     return project;
   }

@@ -1,6 +1,6 @@
 import type { Readable } from "node:stream";
 import { promisify } from "node:util";
-import { createGunzip, gunzip } from "node:zlib";
+import { createGunzip, gunzip, gunzipSync } from "node:zlib";
 import type { Dispatcher } from "undici";
 import type { Scope } from "../scope";
 import type { ResolvedSettings } from "../settings";
@@ -26,6 +26,7 @@ export interface HttpReply {
 /** A list of 10,000 VMs with their disks and NICs has about 120 MiB. */
 export const MAX_REPLY_BYTES = 256 * 1024 * 1024;
 const BEST_GZIP_RATIO = 1032;
+const SMALL_BYTES = 16 * 1024;
 
 /** Single HTTP exchanges with the engine, within the limits on size, silence and concurrency. */
 export class Transport {
@@ -109,6 +110,8 @@ async function collect(body: Readable): Promise<Buffer> {
 
 /** What may inflate past the limit is measured first, keeping nothing, so that refusing it takes no memory. */
 async function inflate(bytes: Buffer): Promise<Buffer> {
+  // For a usual reply, the trips to the thread pool take longer than the work.
+  if (bytes.length <= SMALL_BYTES) return gunzipSync(bytes);
   if (bytes.length * BEST_GZIP_RATIO > MAX_REPLY_BYTES) {
     let size = 0;
     for await (const chunk of createGunzip({ chunkSize: 1 << 20 }).end(bytes)) {
