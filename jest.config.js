@@ -16,5 +16,9 @@ module.exports = {
   globalSetup: "<rootDir>/tests/support/global-setup.js",
   // A test that fails before it closes its servers must not hang the run.
   forceExit: true,
+  // Many tests wait on the simulator or on another process, so more workers than cores keep the cores busy.
+  maxWorkers: 4,
+  testSequencer: "<rootDir>/tests/support/sequencer.js",
+  workerIdleMemoryLimit: "1GB",
   testTimeout: 180_000,
 };
