@@ -78,6 +78,7 @@ export class Driver {
 
   /** One run for all that `work` does, as for the resources of one program. */
   together<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.shared) return work();
     return this.run(async (provider) => {
       this.shared = provider;
       return work().finally(() => (this.shared = undefined));
