@@ -163,6 +163,14 @@ describe("a checksum", () => {
   });
 });
 
+test("a file's fingerprint keeps the form that states hold", async () => {
+  const [first, last] = [noise(MiB, "first"), noise(KiB, "last")];
+  const image = await inspectImage(file("print.img", Buffer.concat([first, Buffer.alloc(MiB), last])));
+  expect(await image.fingerprint().finally(() => image.close())).toBe(
+    sha256(Buffer.from(`${2 * MiB + KiB} ${sha256(first)} 0 ${sha256(last)}`)),
+  );
+});
+
 describe("a URL", () => {
   const content = noise(MiB, "url");
 

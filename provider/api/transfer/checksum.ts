@@ -1,5 +1,5 @@
-import { createHash } from "node:crypto";
-import { type Bytes, type Range, split } from "./image";
+import { createHash, subtle } from "node:crypto";
+import { type Bytes, type Range, readExtents, runsOf, split } from "./image";
 
 const ALGORITHMS: Record<number, string> = { 32: "md5", 40: "sha1", 64: "sha256", 96: "sha384", 128: "sha512" };
 const BLOCK = 1024 * 1024;
@@ -30,4 +30,19 @@ export async function digestOf(bytes: Bytes, range: Range, algorithm: string, si
     hash.update(buffer.subarray(0, length));
   }
   return hash.digest("hex");
+}
+
+/**
+ * The SHA-256 of the size and of each MiB's own, with a mark for a MiB of zeros. Unlike a plain digest it uses several
+ * cores and passes quickly over holes. States hold it, so a change to it would replace disks.
+ */
+export async function fingerprintOf(bytes: Bytes, size: number): Promise<string> {
+  const digests: string[] = [];
+  await readExtents(bytes, split({ start: 0, length: size, kind: "data" }, BLOCK), async ({ start }, data) => {
+    const isZero = runsOf(data, start).every(({ kind }) => kind === "zero");
+    digests[start / BLOCK] = isZero ? "0" : Buffer.from(await subtle.digest("SHA-256", data)).toString("hex");
+  });
+  return createHash("sha256")
+    .update(`${size} ${digests.join(" ")}`)
+    .digest("hex");
 }

@@ -1,7 +1,7 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { homedir } from "node:os";
 import { fileURLToPath } from "node:url";
-import { digestOf, parseChecksum } from "./checksum";
+import { digestOf, fingerprintOf, parseChecksum } from "./checksum";
 import { codeOf, messageOf } from "./failure";
 import { type Bytes, CLUSTER, fileBytes, type Image, rawImage, readBytes, roundUp, ShortRead } from "./image";
 import { QCOW2_MAGIC } from "./qcow2-header";
@@ -48,8 +48,8 @@ export interface ImageSource extends Uploadable {
   virtualSize: number;
   /** The `initial_size` of a sparse cow disk on block storage, which does not grow during an upload. */
   initialSize: number;
-  /** The SHA-256 of the file, in hex. */
-  sha256(): Promise<string>;
+  /** A digest of the file's content, in hex. */
+  fingerprint(): Promise<string>;
   close(): Promise<void>;
 }
 
@@ -70,16 +70,10 @@ export async function inspectImage(location: string, options: InspectOptions = {
     if (!stats.isFile()) throw new Error(`${name} is not a regular file.`);
     if (stats.size === 0) throw new Error(`${name} is empty.`);
     const bytes = fileBytes(file, name);
-    const digests = new Map<string, string>();
-    const digest = async (algorithm: string): Promise<string> => {
-      const hex =
-        digests.get(algorithm) ?? (await digestOf(bytes, { start: 0, length: stats.size }, algorithm, options.signal));
-      digests.set(algorithm, hex);
-      return hex;
-    };
-    if (expected && (await digest(expected.algorithm)) !== expected.hex) {
+    if (expected) {
       const { algorithm, hex } = expected;
-      throw new Error(`The ${algorithm} checksum of ${name} is ${await digest(algorithm)}, not the expected ${hex}.`);
+      const found = await digestOf(bytes, { start: 0, length: stats.size }, algorithm, options.signal);
+      if (found !== hex) throw new Error(`The ${algorithm} checksum of ${name} is ${found}, not the expected ${hex}.`);
     }
     const content = await identify(bytes, stats.size, name);
     return {
@@ -87,7 +81,7 @@ export async function inspectImage(location: string, options: InspectOptions = {
       name,
       virtualSize: content.image.size,
       initialSize: await measureAsQcow2(content.image),
-      sha256: () => digest("sha256"),
+      fingerprint: () => fingerprintOf(bytes, stats.size),
       close: () => file.close(),
     };
   } catch (error) {

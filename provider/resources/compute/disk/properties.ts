@@ -35,7 +35,7 @@ async function digestOfFile(location: string): Promise<string | undefined> {
   const key = JSON.stringify([path, stats.ino, stats.size, stats.ctimeMs]);
   if (!digests.has(key)) {
     const image = await inspectImage(location);
-    digests.set(key, await image.sha256().finally(() => image.close()));
+    digests.set(key, await image.fingerprint().finally(() => image.close()));
   }
   return digests.get(key);
 }
