@@ -11,7 +11,7 @@ const BOOT_SECONDS = [2, 7, 19, 33, 65];
 export const up: Benchmark = ({ scratch, timeScale }, report) => {
   const steps = Object.entries(STEPS_MS).map(([name, ms]) => [name, ms * timeScale] as const);
   return withSite({ timeScale, operationMs: Object.fromEntries(steps) }, async (site) => {
-    const resources = fleet(vmNames(VMS), { state: "running" });
+    const resources = fleet(vmNames(VMS), { state: "running", memory: "256 MiB" });
     const eachMs = steps.reduce((sum, [, ms]) => sum + ms, 0);
     const [ours, floor] = [
       await Project.create(scratch, resources, site.env),
