@@ -137,7 +137,7 @@ export class ResourceCalls {
     const inputs = decode(request.getOldInputs());
     const call = callOf(request.getUrn(), request.getTimeout(), inputs);
     const stored = { id: request.getId(), inputs: inputs.values, state: decode(request.getProperties()).values };
-    this.session.manages(call.urn, stored.id);
+    this.session.manages(call.urn, stored.id, { deleting: true });
     await this.session.perform(call, (operation) => operations.remove(call.resource, configured(operation), stored));
     return new Empty();
   }

@@ -14,6 +14,9 @@ export interface Call {
   timeoutMs: number;
 }
 
+const REPLACEMENT_NOTE =
+  " (but not while the state holds the object that this one replaces: if a run that was cut short left it, remove it)";
+
 function shellWord(text: string): string {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
@@ -24,6 +27,8 @@ export class Session {
   private readonly cancellation = new AbortController();
   private readonly calls = new Set<Promise<unknown>>();
   private readonly intents: Intents;
+  /** The resources that the state holds, for which a create is a replacement. */
+  private readonly held = new Set<string>();
   private connection: Connection | undefined;
 
   constructor(
@@ -57,7 +62,9 @@ export class Session {
   }
 
   /** The CLI has shown that its state holds this object. */
-  manages(urn: string, id: string): void {
+  manages(urn: string, id: string, { deleting = false } = {}): void {
+    if (deleting) this.held.delete(urn);
+    else this.held.add(urn);
     const connection = this.connected();
     if (connection) this.intents.noteManaged(connection.settings.origin, urn, id);
   }
@@ -96,7 +103,8 @@ export class Session {
       origin: this.intents.originOf(connection.settings.origin, urn),
       warn: say("warning"),
       inform: say("info"),
-      importCommand: (id) => ["pulumi", "import", token, name, id].map(shellWord).join(" "),
+      importCommand: (id) =>
+        ["pulumi", "import", token, name, id].map(shellWord).join(" ") + (this.held.has(urn) ? REPLACEMENT_NOTE : ""),
     };
   }
 }

@@ -121,10 +121,11 @@ export class Faults {
       for (const id of path.split("/").filter(isUuid)) this.lasting(durationMs, engine.locks.hold(id));
     }
     if (kind === "full-domain") {
-      for (const { settings } of domains(engine).filter((domain) => domain.settings.available !== 0)) {
+      for (const { id, settings } of domains(engine).filter((domain) => domain.settings.available !== 0)) {
         const { available } = settings;
         settings.available = 0;
-        this.lasting(durationMs, () => (settings.available = available));
+        // An update in the meantime gives the domain new settings.
+        this.lasting(durationMs, () => Object.assign(domains(engine).get(id)?.settings ?? {}, { available }));
       }
     }
     if (kind === "late-failure") {

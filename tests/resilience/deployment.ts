@@ -98,7 +98,10 @@ export class Deployment {
   /** Does what the errors of a run advise. */
   async followAdvice(errors: string) {
     if (/Refresh, and/.test(errors)) await this.refresh();
-    for (const [, name, id] of errors.matchAll(/pulumi import \S+ (\S+) (\S+)/g)) await this.get(name!).import(id!);
+    for (const [, type, name, id, mustGo] of errors.matchAll(/pulumi import \S+:(\w+) (\S+) (\S+)( .*remove it)?/g)) {
+      if (mustGo) await (await this.driver.resource(type!, "leftover").import(id!)).destroy();
+      else if (!this.get(name!).state) await this.get(name!).import(id!);
+    }
   }
 
   up(program: Program) {
