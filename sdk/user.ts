@@ -59,7 +59,7 @@ export class User extends pulumi.CustomResource {
      */
     declare public readonly name: pulumi.Output<string>;
     /**
-     * The part of the directory to look in, where it has several.
+     * The part of the directory that holds a group, where it has several. A user is found by name alone.
      */
     declare public readonly namespace: pulumi.Output<string | undefined>;
     /**
@@ -126,7 +126,7 @@ export interface UserArgs {
      */
     name: pulumi.Input<string>;
     /**
-     * The part of the directory to look in, where it has several. Accepts text that is not empty. A change replaces the resource.
+     * The part of the directory that holds a group, where it has several. A user is found by name alone. Accepts text that is not empty. A change replaces the resource.
      */
     namespace?: pulumi.Input<string | undefined>;
     /**

@@ -1,4 +1,4 @@
-import type { ExternalVmImport, Vm } from "../../model";
+import type { Event, ExternalVmImport, Vm } from "../../model";
 import type { Accepted, Engine } from "../api/engine";
 import { findVmNamed } from "./restore";
 
@@ -58,13 +58,10 @@ export async function importFromDomain(
     },
     { doing, query: { collapse_snapshots: true }, tookEffect: async () => (await find()) !== undefined },
   );
-  await finishImport(
-    engine,
-    after,
-    await engine.waitFor(async () => (await find())?.id, { doing, after }),
-    target,
-    doing,
-  );
+  const id = await engine.waitFor(async () => (await find())?.id, { doing, after });
+  target.onCreated(id);
+  await untilLogged(engine, after, IMPORT, doing);
+  await untilUnlocked(engine, id, doing);
 }
 
 export async function importFromOva(engine: Engine, hostId: string, path: string, target: ImportTarget): Promise<void> {
@@ -80,8 +77,21 @@ export async function importFromOva(engine: Engine, hostId: string, path: string
   };
   const lookUp = (): Promise<ExternalVmImport | undefined> => findVmNamed(engine, target).then((vm) => vm && { vm });
   const after = await engine.add("ExternalVmImport", "externalvmimports", request, { doing, lookUp });
-  if (!after.body.vm?.id) throw new Error(`The engine gave no id while ${doing}.`);
-  await finishImport(engine, after, after.body.vm.id, target, doing);
+  const id = after.body.vm?.id;
+  if (!id) throw new Error(`The engine gave no id while ${doing}.`);
+  target.onCreated(id);
+  // The engine hands the work to a command with a correlation id of its own, so only the VM tells whose events they are.
+  const search = `type=${IMPORT.succeeded} or type=${IMPORT.failed}`;
+  const probe = async (): Promise<boolean> => {
+    const exists = await engine.find("Vm", `vms/${id}`);
+    const events = await engine.list("Event", "events", { search, max: EVENTS_READ });
+    const own = events.filter(({ vm }) => vm?.id === id);
+    if (showSuccess(own, IMPORT, doing)) return true;
+    if (!exists) throw new Error(`Failed while ${doing}: the engine removed the VM again.`);
+    return false;
+  };
+  await engine.waitFor(probe, { doing });
+  await untilUnlocked(engine, id, doing);
 }
 
 /** The new VM is found by its name, so none may have it before. */
@@ -89,29 +99,21 @@ async function refuseTakenName(engine: Engine, target: ImportTarget): Promise<vo
   if (await findVmNamed(engine, target)) throw new Error(`A VM named ${target.name} already exists in the cluster.`);
 }
 
-async function finishImport(
-  engine: Engine,
-  after: Accepted,
-  id: string,
-  target: ImportTarget,
-  doing: string,
-): Promise<void> {
-  target.onCreated(id);
-  await untilLogged(engine, after, IMPORT, doing);
+async function untilUnlocked(engine: Engine, id: string, doing: string): Promise<void> {
   await engine.waitFor(async () => (await engine.get("Vm", `vms/${id}`)).status !== "image_locked", { doing });
+}
+
+/** Throws if they show a failure. */
+function showSuccess(events: Event[], codes: typeof EXPORT, doing: string): boolean {
+  const failure = events.find(({ code }) => code === codes.failed);
+  if (failure)
+    throw new Error(`Failed while ${doing}: ${failure.description} (correlation id ${failure.correlation_id})`);
+  return events.some(({ code }) => code === codes.succeeded);
 }
 
 /** No status shows how these end, and not every user may read jobs. */
 async function untilLogged(engine: Engine, after: Accepted, codes: typeof EXPORT, doing: string): Promise<void> {
-  const probe = async (): Promise<boolean> => {
-    const events = await engine.list("Event", "events", {
-      search: `correlation_id=${after.correlationId}`,
-      max: EVENTS_READ,
-    });
-    const failure = events.find(({ code }) => code === codes.failed);
-    if (failure)
-      throw new Error(`Failed while ${doing}: ${failure.description} (correlation id ${after.correlationId})`);
-    return events.some(({ code }) => code === codes.succeeded);
-  };
+  const query = { search: `correlation_id=${after.correlationId}`, max: EVENTS_READ };
+  const probe = async (): Promise<boolean> => showSuccess(await engine.list("Event", "events", query), codes, doing);
   await engine.waitFor(probe, { doing, after });
 }

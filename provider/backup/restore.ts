@@ -37,7 +37,9 @@ export async function restoreBackup(engine: Engine, backup: StoredBackup, target
   const problems = await new Verifier(engine).problemsOf(folder, manifest, backups);
   if (problems.length > 0)
     throw new Error(`Backup ${manifest.id} is damaged, and was not restored: ${problems.join("; ")}.`);
-  const ovf = await readFile(folder.pathOf(manifest.id, OVF_FILE), "utf8");
+  // The engine attaches the OVF's disks to the VM that it names, which would give the original back those it has let go.
+  const stored = await readFile(folder.pathOf(manifest.id, OVF_FILE), "utf8");
+  const ovf = stored.replaceAll(`ovf:id="${manifest.vm.id}"`, `ovf:id="${randomUUID()}"`);
 
   let vmId: string | undefined;
   try {

@@ -424,11 +424,11 @@ export interface HostNetworkIpv6Args {
      */
     address?: pulumi.Input<string | undefined>;
     /**
-     * The gateway of the static address. Accepts an IPv6 address.
+     * The gateway of the static address. The engine takes it only on the network with the cluster's `default_route` role. Accepts an IPv6 address.
      */
     gateway?: pulumi.Input<string | undefined>;
     /**
-     * How the host gets its address. With an `address`, it is `static`. Accepts one of static, dhcp, autoconf, poly_dhcp_autoconf, none.
+     * How the host gets its address. With an `address`, it is `static`. The engine refuses `autoconf` on an EL8 host, which needs `poly_dhcp_autoconf`. Accepts one of static, dhcp, autoconf, poly_dhcp_autoconf, none.
      */
     method?: pulumi.Input<string | undefined>;
     /**

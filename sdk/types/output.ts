@@ -2290,11 +2290,11 @@ export interface HostNetworkIpv6State {
      */
     address?: string;
     /**
-     * The gateway of the static address.
+     * The gateway of the static address. The engine takes it only on the network with the cluster's `default_route` role.
      */
     gateway?: string;
     /**
-     * How the host gets its address. With an `address`, it is `static`.
+     * How the host gets its address. With an `address`, it is `static`. The engine refuses `autoconf` on an EL8 host, which needs `poly_dhcp_autoconf`.
      */
     method?: string;
     /**

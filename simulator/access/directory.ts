@@ -81,7 +81,13 @@ function userView({ id, account }: { id: string; account: Account }): User {
 
 function groupView({ id, entry }: { id: string; entry?: DirectoryEntry }): Group {
   const domain = entry && domainView(entry.profile);
-  return { id, name: entry?.name ?? "Everyone", domain_entry_id: hex(entry?.entryId ?? id), namespace: "*", domain };
+  return {
+    id,
+    name: entry?.name ?? "Everyone",
+    domain_entry_id: hex(entry?.entryId ?? id),
+    namespace: entry?.namespace ?? "*",
+    domain,
+  };
 }
 
 function profileOf(engine: Engine, { id, name }: Domain): string | undefined {
@@ -167,7 +173,11 @@ export function directoryRoutes(router: Router): void {
     const body = request.body("Group");
     if (!body.name) throw mandatory("group.name");
     const profile = requireProfile(request.engine, "group", body.domain);
-    const entry = directory(request.engine).groups.find((it) => it.profile === profile && it.name === body.name);
+    // The name goes into a search of all namespaces as it is, so a space outside quotes finds nothing.
+    const [, quoted, plain] = /^(?:"(.*)"|(\S+))$/.exec(body.name) ?? [];
+    const isMeant = (it: DirectoryEntry): boolean =>
+      body.domain_entry_id ? hex(it.entryId) === body.domain_entry_id : it.name === (quoted ?? plain);
+    const entry = directory(request.engine).groups.find((it) => it.profile === profile && isMeant(it));
     if (!entry) throw entityNotFound(`ADGROUP@${authzOf(profile)}:: name=${body.name}`);
     const table = groups(request.engine);
     return created("Group", groupView(table.find((it) => it.entry === entry) ?? table.put({ id: newId(), entry })));

@@ -10,6 +10,8 @@ export interface DirectoryEntry {
   /** The profile that one logs in with, such as `internal`. */
   profile: string;
   name: string;
+  /** A group's part of the directory. By default there is only `*`. */
+  namespace?: string;
 }
 
 export interface Account extends DirectoryEntry {

@@ -72,11 +72,14 @@ export interface Destination {
   name: string;
   /** Without it the VM is a clone, with new ids and MAC addresses. */
   id?: string;
+  /** That of the events, where it is not the request's. */
+  correlationId?: string;
 }
 
 /** The VM is `image_locked` until its disks are there. If that fails, it vanishes. */
-export function unpack(request: Request, archive: Archive, { cluster, domain, name, id }: Destination): VmRecord {
+export function unpack(request: Request, archive: Archive, destination: Destination): VmRecord {
   const { engine } = request;
+  const { cluster, domain, name, id, correlationId: correlation_id = request.correlationId } = destination;
   const job = request.job(`Importing VM ${name} to Cluster ${cluster.name}`);
   const ovf = readOvf(archive.ovf);
   const settings = inCluster(engine, { ...ovf.settings, name }, cluster);
@@ -95,14 +98,14 @@ export function unpack(request: Request, archive: Archive, { cluster, domain, na
   engine.clock.after(IMPORT, () => {
     release();
     if (workFails(request, "importVm", name)) {
-      vmEvent(request, vm, 1153, `Failed to import Vm ${name} ${where}`, AS_ERROR);
+      vmEvent(request, vm, 1153, `Failed to import Vm ${name} ${where}`, { ...AS_ERROR, correlation_id });
       for (const disk of copies) dropDisk(engine, disk);
       destroyVm(engine, vm);
       return job.fail();
     }
     for (const disk of copies) finishDisk(engine, disk);
     vm.status = "down";
-    vmEvent(request, vm, 1152, `Vm ${name} was imported successfully ${where}`);
+    vmEvent(request, vm, 1152, `Vm ${name} was imported successfully ${where}`, { correlation_id });
     job.finish();
   });
   return vm;

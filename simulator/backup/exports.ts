@@ -10,6 +10,7 @@ import {
   href,
   incomplete,
   list,
+  newId,
   notSimulated,
   ok,
   type Operation,
@@ -193,7 +194,9 @@ function importOva(request: Request): Reply {
   const [cluster, host] = [findCluster(engine, sent.cluster), findHost(engine, sent.host)];
   const archive = archives(engine).get(`${host.machine.uuid}/${posix.normalize(sent.url.slice("ova://".length))}`);
   if (!archive) throw badRequest("General Exception");
-  const { id } = unpack(request, archive, { cluster, domain, name: sent.vm?.name ?? sent.name });
+  // The engine starts the import as a command without a parent, which gets a new correlation id.
+  const correlationId = newId().slice(0, 8);
+  const { id } = unpack(request, archive, { cluster, domain, name: sent.vm?.name ?? sent.name, correlationId });
   const places = { cluster: { id: cluster.id }, storage_domain: { id: domain.id }, host: { id: host.id } };
   return created("ExternalVmImport", { ...sent, ...places, password: undefined, vm: { id } });
 }

@@ -19,7 +19,7 @@ import {
   search,
   ZERO_ID,
 } from "../core";
-import { clusters, dataCenters } from "../infrastructure/tables";
+import { clusters, cpuProfiles, dataCenters } from "../infrastructure/tables";
 import { powerOff } from "../vms/power/down";
 import { destroyVm } from "../vms/remove";
 import { renderVm } from "../vms/render";
@@ -115,6 +115,11 @@ function add(request: Request): Reply {
   }
   if (size < 1) throw badRequest("Cannot create Pool with 0 VMs");
   assertPrestartable("create", prestartedVms, size);
+  // Unlike a single VM, a pool keeps its template's CPU profile in another cluster.
+  const profileId = body.vm?.cpu_profile?.id ?? templates(engine).require(templateId).settings.cpuProfileId;
+  const profile = cpuProfiles(engine).get(profileId);
+  if (profile && profile.ownerId !== cluster.id)
+    throw badRequest("Cannot create VM-Pool. CPU Profile doesn't match provided Cluster.");
   const pool = pools(engine).put({
     id: newId(),
     name,

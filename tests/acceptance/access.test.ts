@@ -1,3 +1,4 @@
+import { directory } from "../../simulator/access/records";
 import { Driver, expectSettled, type Json } from "../support/driver";
 import { startTestSimulator, type TestSimulator } from "../support/simulator";
 
@@ -25,6 +26,17 @@ test("field report 16: a Keycloak name is sent intact, and a name without a prof
   expect(await simulator.rest.find("/tags", "t")).toBeDefined();
   for (const name of ["kim@ovirt", "kim"])
     await expect(tagAs(name)).rejects.toThrow(/No valid profile[^]*"admin@ovirt@internalsso" with Keycloak/);
+});
+
+test("of two groups with one name, the one in the given namespace is registered", async () => {
+  const group = { name: "Domain Admins", domain: "staff-authz" };
+  for (const namespace of ["dc=east", "dc=west"])
+    directory(simulator.engine).groups.push({ entryId: namespace, profile: "staff", name: group.name, namespace });
+  const { id } = await stack.create("Group", "west", { ...group, namespace: "dc=west" });
+  expect(await simulator.rest.get(`/groups/${id}`)).toMatchObject({ name: group.name, namespace: "dc=west" });
+  await expect(stack.create("Group", "far", { ...group, namespace: "dc=far" })).rejects.toThrow(
+    /no group .* in dc=far/,
+  );
 });
 
 test("a grant on an object is apart from the same grant above it", async () => {

@@ -46,6 +46,7 @@ test("a running VM gives a template only through a snapshot", async () => {
   await expect(stack.create("Template", "db", { vm })).rejects.toThrow(/vm: VM db is running.*snapshot/);
   const snapshot = await stack.create("Snapshot", "now", { vm, description: "now" });
   expect(snapshot.outputs.hasMemory).toBe(false);
+  expect((await stack.create("Snapshot", "bare", { vm, description: "bare", disks: [] })).outputs.diskIds).toEqual([]);
   expect((await stack.create("Template", "db", { vm, snapshot: snapshot.id })).outputs.diskNames).toEqual(["root"]);
   expect((await stack.create("Snapshot", "warm", { vm, description: "warm", memory: true })).outputs.hasMemory).toBe(
     true,
@@ -63,6 +64,18 @@ test("versions of one template are made in parallel, whichever version its name 
   expect(all.map(({ outputs }) => [outputs.name, outputs.baseTemplateId])).toEqual(Array(3).fill(["el9", base]));
   await expectSettled(first, { vm: "el9-source", baseTemplate: "el9", versionName: "a" });
   await expect(stack.resource("Template").preview({ name: "el9", vm: "el9-source" })).rejects.toThrow(/import/);
+});
+
+test("a first version has a name, and neither it nor a pool needs its source's cluster", async () => {
+  const { rest, stack, addVm } = await start();
+  const { id } = await rest.find("/datacenters", "Default");
+  const cpu = "<cpu><type>Intel Nehalem Family</type></cpu>";
+  await rest.post("/clusters", `<cluster><name>other</name><data_center id="${id}"/>${cpu}</cluster>`);
+  const inputs = { vm: (await addVm("source", [])).id, cluster: "other", versionName: "first" };
+  const template = await stack.create("Template", "el9", inputs);
+  await expectSettled(template, inputs);
+  const pool = await stack.create("VmPool", "desks", { template: template.id, cluster: "Default" });
+  expect(pool.outputs.vms).toHaveLength(1);
 });
 
 test("a template stays while a thin VM rests on it, and outlasts that VM's disks", async () => {

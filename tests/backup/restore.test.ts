@@ -60,6 +60,14 @@ describe("a restore", () => {
     expect(compareImages(images.data, site.storage.imageOf(vm.diskIds[1]))).toBe(IDENTICAL);
   });
 
+  test("leaves the original VM without a disk that it has let go since", async () => {
+    const vm = await site.subject([{}], { running: false });
+    const backup = await vm.backUp();
+    await site.rest.delete(`/vms/${vm.id}/diskattachments/${vm.diskIds[0]}`);
+    await site.restore(backup);
+    expect(await site.rest.list(`/vms/${vm.id}/diskattachments`)).toEqual([]);
+  });
+
   test("goes to the old domain unless told, and refuses a domain of another data center", async () => {
     const vm = await site.subject();
     const backup = await vm.backUp();

@@ -1,5 +1,5 @@
 /** Users and groups. The engine only registers what a directory already has. */
-import type { Group, User } from "../../../model";
+import type { Domain, Group, User } from "../../../model";
 import { EngineError } from "../../api";
 import {
   defineResource,
@@ -50,7 +50,7 @@ const common = {
     change: "replace",
   }),
   namespace: optional(word, {
-    description: "The part of the directory to look in, where it has several.",
+    description: "The part of the directory that holds a group, where it has several. A user is found by name alone.",
     path: "namespace",
     writeOnly: true,
     change: "replace",
@@ -71,7 +71,7 @@ async function registered({ engine }: Context, kind: PrincipalKind, account: Acc
     (it) =>
       sameName(accountName(it) ?? "", account.name) &&
       it.domain?.name === account.domain &&
-      (account.namespace ?? it.namespace) === it.namespace,
+      (kind.type === "User" || (account.namespace ?? it.namespace) === it.namespace),
   );
 }
 
@@ -85,10 +85,14 @@ async function refuseDuplicate(context: Context, kind: PrincipalKind, account: A
   );
 }
 
+function directoriesOf({ engine, memo }: Context): Promise<Domain[]> {
+  return memo.once("Domain", "all", () => engine.list("Domain", "domains"));
+}
+
 async function plan(kind: PrincipalKind, step: PlanStep<Principal, Account>): Promise<void> {
   const { name, domain, namespace } = step.known;
   if (step.current || domain === undefined) return;
-  const domains = await step.memo.once("Domain", "all", () => step.engine.list("Domain", "domains"));
+  const domains = await directoriesOf(step);
   const names = domains.flatMap((it) => it.name ?? []);
   if (!names.includes(domain))
     throw new PropertyError("domain", `The engine has no directory "${domain}". It has ${listed(names)}.`);
@@ -110,6 +114,18 @@ async function register(kind: PrincipalKind, step: CreateStep<Principal, Account
       );
     }
   });
+}
+
+/** The engine pastes a group's name into a search as it is, and heeds the namespace only beside the entry's id. */
+async function groupNaming(step: CreateStep<Principal, Account>): Promise<Principal> {
+  const { name, domain, namespace } = step.wanted;
+  const term = /\s/.test(name) ? `"${name}"` : name;
+  if (namespace === undefined) return { name: term };
+  const domainId = (await directoriesOf(step)).find((it) => it.name === domain)?.id;
+  const found = await step.engine.list("Group", `domains/${domainId}/groups`, { search: `name=${term}` });
+  const entry = found.find((it) => it.namespace === namespace && sameName(it.name ?? "", name));
+  if (!entry) throw new PropertyError("namespace", `The directory ${domain} has no group "${name}" in ${namespace}.`);
+  return { name: term, domain_entry_id: entry.id };
 }
 
 /** The engine would drop all of its permissions with it. */
@@ -163,6 +179,6 @@ export const group = defineResource({
   ownsName: () => false,
   properties: common,
   plan: (step) => plan(kinds.group, step),
-  create: (step) => register(kinds.group, step, { name: step.wanted.name }),
+  create: async (step) => register(kinds.group, step, await groupNaming(step)),
   delete: unregister,
 });

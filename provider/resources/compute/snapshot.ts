@@ -116,7 +116,8 @@ export const snapshot = defineResource({
       const { path, correlationId } = await add({
         body: {
           description,
-          disk_attachments: chosen,
+          // The engine fails on an empty list, and takes an attachment without a disk for none.
+          disk_attachments: chosen?.length === 0 ? [{ active: true }] : chosen,
           // The engine's default is to save the memory.
           persist_memorystate: atLeast(await engine.version(), "3.3") ? memory : undefined,
         },

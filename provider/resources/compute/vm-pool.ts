@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Disk, Vm, VmPool } from "../../../model";
-import { looseTerm, type Accepted, type Engine } from "../../api";
+import { atLeast, looseTerm, type Accepted, type Engine } from "../../api";
 import {
   choice,
   defineResource,
@@ -17,7 +17,7 @@ import {
   text,
 } from "../../lifecycle";
 import { IN_TRANSITION } from "./disk-rules";
-import { BLANK_TEMPLATE } from "./vm-work";
+import { BLANK_TEMPLATE, profileIn } from "./vm-work";
 
 const { required, optional, output } = propertiesOf("VmPool");
 
@@ -184,8 +184,12 @@ export const vmPool = defineResource({
     return follows && declared?.template ? { vms, template: declared.template } : { vms };
   },
 
-  async create({ engine, wanted, add }) {
-    const reply = await add({ retryOn: IN_TRANSITION });
+  async create(step) {
+    const { engine, wanted, body, add } = step;
+    const template = await engine.get("Template", pathOf(kinds.template, wanted.template));
+    const needsProfile = template.cluster?.id !== wanted.cluster && atLeast(await engine.version(), "3.6");
+    const profile = needsProfile ? await profileIn(step, wanted.cluster) : {};
+    const reply = await add({ body: { ...body(), vm: profile.cpu_profile && profile }, retryOn: IN_TRANSITION });
     await untilMade(engine, reply.body, wanted.size ?? 1, reply);
   },
 

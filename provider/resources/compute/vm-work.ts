@@ -1,6 +1,6 @@
 /** For the resources that work on a VM which they do not own. */
 import type { Disk, DiskAttachment, Vm } from "../../../model";
-import type { Engine } from "../../api";
+import { atLeast, type Engine } from "../../api";
 import { kinds, listed, pathOf, PropertyError, type Activity, type Context, type PlanStep } from "../../lifecycle";
 
 export const BLANK_TEMPLATE = "00000000-0000-0000-0000-000000000000";
@@ -64,4 +64,12 @@ export async function refuseOtherDataCenter(
     "cluster",
     `A ${noun} moves only within its data center, and these clusters are in two: ${listed(names)}. ${advice}`,
   );
+}
+
+/** A template or pool keeps its source's CPU profile, and the engine refuses one of another cluster. */
+export async function profileIn({ engine }: Context, clusterId: string | undefined): Promise<Pick<Vm, "cpu_profile">> {
+  if (!clusterId || !atLeast(await engine.version(), "3.5")) return {};
+  const profiles = await engine.list("CpuProfile", `${pathOf(kinds.cluster, clusterId)}/cpuprofiles`);
+  const profile = profiles.find(({ qos }) => !qos?.id) ?? profiles[0];
+  return profile ? { cpu_profile: { id: profile.id } } : {};
 }

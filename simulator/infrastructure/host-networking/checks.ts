@@ -89,6 +89,13 @@ function checkAttachment(engine: Engine, host: HostRecord, plan: Plan, attachmen
       `${CANNOT} Role (migration/display/gluster/default-route) network '${network.name}' has no boot protocol assigned.`,
     );
   }
+  const isDefaultRoute = ({ networkId }: AttachmentRecord): boolean =>
+    networks(engine).get(networkId)?.assignments.get(host.clusterId)?.roles.has("default_route") === true;
+  if (ipv6.gateway && !isDefaultRoute(attachment) && host.attachments.some(isDefaultRoute)) {
+    throw badRequest(
+      `Bad IPv6 configuration for Network attachment of Network ${network.name}. IPv6 gateway can only be set on a network which holds the default route role.`,
+    );
+  }
   const allowed = CUSTOM_PROPERTIES.filter((name) => network.vmNetwork || name !== "bridge_opts");
   if (properties.some(({ name = "" }) => !allowed.includes(name))) {
     throw badRequest(

@@ -22,7 +22,7 @@ export function nicsFromOvf(engine: Engine, clusterId: string, nics: OvfNic[]): 
   });
 }
 
-/** Existing disks that the OVF names are attached again, unless the ids are regenerated. */
+/** Existing disks that the OVF names are attached to the VM that it names: with regenerated ids, to the original. */
 export function addFromOvf(request: Request, sent: Vm, cluster: ClusterRecord): VmRecord {
   const { engine } = request;
   const { configuration, regenerate_ids: regenerate } = sent.initialization ?? {};
@@ -52,9 +52,11 @@ export function addFromOvf(request: Request, sent: Vm, cluster: ClusterRecord): 
     settings,
     nics: regenerate ? freshNics(engine, cluster.id, nics) : nics,
   });
-  for (const attachment of regenerate ? [] : ovf.attachments) {
+  const named = regenerate ? vms(engine).get(ovf.id) : vm;
+  for (const attachment of ovf.attachments) {
     const disk = disks(engine).get(attachment.diskId);
-    if (disk?.status === "ok" && (disk.shareable || disk.vmIds.length === 0)) attach(vm, disk, attachment);
+    if (!named || disk?.status !== "ok" || disk.vmIds.includes(named.id)) continue;
+    if (disk.shareable || disk.vmIds.length === 0) attach(named, disk, attachment);
   }
   vmEvent(request, vm, 174, `VM ${settings.name} has been successfully imported from the given configuration.`);
   return vm;

@@ -6,6 +6,7 @@ import {
   done,
   type Engine,
   entityNotFound,
+  ErrorPage,
   Fault,
   href,
   incomplete,
@@ -73,7 +74,9 @@ function snapshotOf(request: Request): SnapshotRecord {
 
 function chosenDisks(engine: Engine, vm: VmRecord, sent: Snapshot): DiskRecord[] {
   const images = imagesOf(engine, vm);
-  const ids = sent.disk_attachments?.flatMap((attachment) => attachment.disk?.id ?? attachment.id ?? []);
+  if (sent.disk_attachments?.length === 0)
+    throw new ErrorPage(500, "java.lang.NullPointerException: diskImagesMap is null");
+  const ids = sent.disk_attachments?.flatMap((attachment) => attachment.disk?.id ?? []);
   const foreign = ids?.filter((id) => !vm.attachments.some(({ diskId }) => diskId === id)) ?? [];
   if (foreign.length > 0) {
     throw badRequest(`Cannot create Snapshot. The following disk(s) ID(s) does not exist: ${foreign.join(", ")}.`);

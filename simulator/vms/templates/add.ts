@@ -4,6 +4,7 @@ import {
   conflict,
   type Engine,
   entityNotFound,
+  incomplete,
   inputInvalid,
   mandatory,
   newId,
@@ -77,6 +78,7 @@ function sourceOf(engine: Engine, sent: Template): Source {
 
 function baseOf(engine: Engine, sent: Template): TemplateRecord | undefined {
   const id = sent.version?.base_template?.id;
+  if (id === undefined && sent.version) throw incomplete("TemplateVersion", "baseTemplate", "addFromVm");
   if (id === undefined) return undefined;
   const base = templates(engine).get(id);
   if (id === BLANK_TEMPLATE_ID) throw badRequest("Blank template can't have sub-templates.");
@@ -92,6 +94,8 @@ function settingsFor(engine: Engine, { machine, cluster }: Source, sent: Templat
   const { initialization } = machine.settings;
   const inherited: Settings = {
     ...inCluster(engine, machine.settings, cluster),
+    // Only an import finds a profile in the new cluster.
+    ...(sent.vm && { cpuProfileId: machine.settings.cpuProfileId }),
     description: "",
     comment: "",
     payloads: [],
@@ -119,7 +123,7 @@ export function addTemplate(request: Request, sent: Template): TemplateRecord {
   if (request.flag("seal") && isWindows(settings.osType)) {
     throw badRequest(`Cannot ${ACTION}. Sealing of Windows systems is currently not supported.`);
   }
-  validateSettings(engine, ACTION, settings, cluster, machine.settings);
+  validateSettings(engine, ACTION, settings, cluster, { ...machine.settings, cpuProfileId: undefined });
   const overrides = { disk_attachments: sent.vm?.disk_attachments, storage_domain: sent.storage_domain };
   const plans = planCopies(engine, ACTION, machine, overrides, source.snapshotId);
   const id = newId();

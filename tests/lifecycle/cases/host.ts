@@ -200,9 +200,8 @@ export const cases = [
           set: {
             "networks[0].ipv6.address": "2001:DB8::11",
             "networks[0].ipv6.prefix": 64,
-            "networks[0].ipv6.gateway": "2001:db8::1",
           },
-          seen: shows("eth3.100", { ipv6: { address: "2001:db8::11", netmask: "64", gateway: "2001:db8::1" } }),
+          seen: shows("eth3.100", { ipv6: { address: "2001:db8::11", netmask: "64" } }),
           drift: noAddresses,
         },
         {
@@ -257,6 +256,19 @@ export const cases = [
             ],
           },
           seen: shows("bond0", { boot_protocol: "dhcp" }),
+        },
+        {
+          set: {
+            "networks[0].ipv6.address": "2001:db8::11",
+            "networks[0].ipv6.prefix": 64,
+            "networks[0].ipv6.gateway": "2001:db8::1",
+          },
+          seen: shows("bond0", { boot_protocol: "dhcp", ipv6: { gateway: "2001:db8::1" } }),
+          drift: setUp(
+            "<modified_network_attachments><network_attachment><network><name>ovirtmgmt</name></network>" +
+              "<ip_address_assignments><ip_address_assignment><assignment_method>dhcp</assignment_method>" +
+              "</ip_address_assignment></ip_address_assignments></network_attachment></modified_network_attachments>",
+          ),
         },
       ];
     },

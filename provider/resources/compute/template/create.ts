@@ -4,7 +4,15 @@ import { kinds, pathOf, PropertyError, type Context, type CreateStep, type PlanS
 import { isWindows, knownOsType } from "../../vm/system";
 import { IN_TRANSITION, layoutFor, planSpace } from "../disk-rules";
 import { withCoherentMemory } from "../hardware";
-import { afterAttachments, attachmentsOf, BLANK_TEMPLATE, isRunning, onVm, refuseOtherDataCenter } from "../vm-work";
+import {
+  afterAttachments,
+  attachmentsOf,
+  BLANK_TEMPLATE,
+  isRunning,
+  onVm,
+  profileIn,
+  refuseOtherDataCenter,
+} from "../vm-work";
 import { withCarrier } from "./carrier";
 import type { TemplateValues } from "./properties";
 
@@ -112,7 +120,8 @@ async function addFrom(step: Step, vmId: string, settings: Template): Promise<vo
   await step.exclusive(`template:${name}`, async () => {
     const known = new Set((await namesakes()).map(({ id }) => id));
     const reply = await add({
-      body: { ...settings, name, vm, version: base ? { ...settings.version, base_template: base } : settings.version },
+      // The engine refuses a version without a base, so a first version gets its name from the update that follows.
+      body: { ...settings, name, vm, version: base && { ...settings.version, base_template: base } },
       query: { seal: seal || undefined, clone_permissions: clonePermissions || undefined },
       retryOn: IN_TRANSITION,
       lookUp: async () => (await namesakes()).find(({ id }) => !known.has(id)),
@@ -134,7 +143,10 @@ export async function createTemplate(step: Step): Promise<void> {
     );
     if (!snapshot && isRunning(source))
       throw new PropertyError("vm", `VM ${source.name} is running, and a template needs it stopped.`);
-    await addFrom(step, vmId, await completed(step, step.body(), source, wanted));
+    const settings = await completed(step, step.body(), source, wanted);
+    const clusterId = settings.cluster?.id;
+    const profile = clusterId === source.cluster?.id ? {} : await profileIn(step, clusterId);
+    await addFrom(step, vmId, { ...settings, ...profile });
   };
   if (disk) {
     const { cluster, os, bios } = await completed(step, step.body(), {}, wanted);

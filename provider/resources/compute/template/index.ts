@@ -1,7 +1,6 @@
-import type { Template } from "../../../../model";
-import { atLeast } from "../../../api";
-import { defineResource, kinds, pathOf, type Context } from "../../../lifecycle";
+import { defineResource, kinds, type Context } from "../../../lifecycle";
 import { validateMemory } from "../hardware";
+import { profileIn } from "../vm-work";
 import { removeCarrier } from "./carrier";
 import { completed, createTemplate, planTemplate, untilReady } from "./create";
 import { templateProperties } from "./properties";
@@ -9,14 +8,6 @@ import { planTemplateReplacement, removeTemplate } from "./remove";
 
 async function tidyUp({ engine, exclusive }: Context, diskId: string | undefined): Promise<void> {
   if (diskId) await exclusive(`disk:${diskId}`, () => removeCarrier(engine, diskId));
-}
-
-/** A template's CPU profile does not follow it, and the engine refuses one of another cluster. */
-async function profileIn({ engine }: Context, clusterId: string | undefined): Promise<Template> {
-  if (!clusterId || !atLeast(await engine.version(), "3.5")) return {};
-  const profiles = await engine.list("CpuProfile", `${pathOf(kinds.cluster, clusterId)}/cpuprofiles`);
-  const profile = profiles.find(({ qos }) => !qos?.id) ?? profiles[0];
-  return profile ? { cpu_profile: { id: profile.id } } : {};
 }
 
 export const template = defineResource({

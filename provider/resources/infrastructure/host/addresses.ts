@@ -16,17 +16,26 @@ type Addressing = z.ZodObject<{
 }>;
 export type Addresses = Some<z.output<Addressing>>;
 
+const IPV6_LIMITS = {
+  method: " The engine refuses `autoconf` on an EL8 host, which needs `poly_dhcp_autoconf`.",
+  gateway: " The engine takes it only on the network with the cluster's `default_route` role.",
+};
+
 export function addressing(family: 4 | 6): Addressing {
   const automatic: BootProtocol[] = family === 4 ? ["dhcp"] : ["dhcp", "autoconf", "poly_dhcp_autoconf"];
+  const limits = family === 4 ? { method: "", gateway: "" } : IPV6_LIMITS;
   return z.object({
     method: optional(choice<BootProtocol>(["static", ...automatic, "none"]), {
-      description: "How the host gets its address. With an `address`, it is `static`.",
+      description: `How the host gets its address. With an \`address\`, it is \`static\`.${limits.method}`,
     }),
     address: optional(ipAddress(family), { description: "The static address." }),
     prefix: optional(integer({ min: 0, max: family === 4 ? 32 : 128 }), {
       description: `The length of the static address's network prefix, such as ${family === 4 ? 24 : 64}.`,
     }),
-    gateway: optional(ipAddress(family), { description: "The gateway of the static address.", clear: {} }),
+    gateway: optional(ipAddress(family), {
+      description: `The gateway of the static address.${limits.gateway}`,
+      clear: {},
+    }),
   });
 }
 
