@@ -217,6 +217,22 @@ describe("pruning", () => {
     expect((await prune(folder, { last: 1 }, {})).removed).toEqual([]);
   });
 
+  test("nor for one whose damage showed in a later backup, or that has lost its OVF", async () => {
+    const flipped = copy();
+    flip(flipped.image(2), 100 * KiB);
+    const { backups } = await flipped.folder.list();
+    await new Verifier({}).problemsOf(flipped.folder, backups[3], backups);
+    const bare = copy();
+    for (const id of ids.slice(2)) rmSync(bare.folder.pathOf(id, "vm.ovf"));
+    for (const { folder } of [flipped, bare]) expect((await prune(folder, { last: 1 }, {})).removed).toEqual([]);
+  });
+
+  test("nor a complete one for one that leaves disks out", async () => {
+    const { path, folder } = copy();
+    await backUp(path, { excludeDisks: ["root"] });
+    expect((await prune(folder, { last: 1 }, {})).removed.map(({ id }) => id)).toEqual(ids.slice(0, 2));
+  });
+
   test("a released backup goes only with the last one that rests on it", async () => {
     const { folder, repository } = copy();
     await forgetBackup(site.engine(), await repository.choose({ backup: ids[0] }), true);

@@ -46,6 +46,13 @@ export function planPruning(backups: readonly Manifest[], wanted: readonly Manif
   };
 }
 
+/** A disk that the VM still has, and that its newest backup left out, keeps the last backup that holds it. */
+function lastHoldersOfOmitted(backups: readonly Manifest[]): Manifest[] {
+  return (backups.at(-1)?.omittedDisks ?? []).flatMap(
+    (omitted) => backups.findLast(({ disks }) => disks.some(({ id }) => id === omitted.id)) ?? [],
+  );
+}
+
 export async function prune(
   folder: VmFolder,
   retention: Retention,
@@ -58,7 +65,8 @@ export async function prune(
     const sound: Manifest[] = [];
     for (const backup of backups) if (await looksSound(folder, backup, backups)) sound.push(backup);
     // A damaged backup never takes the place of one that can be restored.
-    const plan = planPruning(backups, [...wantedBy(retention, backups), ...wantedBy(retention, sound)]);
+    const wanted = [...wantedBy(retention, backups), ...wantedBy(retention, sound), ...lastHoldersOfOmitted(sound)];
+    const plan = planPruning(backups, wanted);
     if (!options.dryRun) await removeAll(folder, plan.removed);
     return plan;
   });

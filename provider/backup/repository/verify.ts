@@ -9,6 +9,7 @@ import { chainOf, imageFile, OVF_FILE, type VmFolder } from "./vm-folder";
 
 export interface StoredImage {
   path: string;
+  backupId: string;
   entry: DiskEntry;
 }
 
@@ -18,7 +19,7 @@ export function imagesOf(folder: VmFolder, chain: readonly Manifest[], diskId: s
   for (const manifest of chain) {
     const entry = manifest.disks.find(({ id }) => id === diskId);
     if (!entry) throw new Error(`backup ${manifest.id} lacks disk ${diskId}`);
-    images.push({ path: folder.pathOf(manifest.id, imageFile(diskId)), entry });
+    images.push({ path: folder.pathOf(manifest.id, imageFile(diskId)), backupId: manifest.id, entry });
     if (!entry.incremental) return images;
   }
   throw new Error(`it rests on backup ${chain.at(-1)?.parent}, which is missing or unreadable`);
@@ -27,7 +28,7 @@ export function imagesOf(folder: VmFolder, chain: readonly Manifest[], diskId: s
 /** Whether a backup seems whole without reading its data: all files have their sizes, and no check has failed. */
 export async function looksSound(folder: VmFolder, manifest: Manifest, backups: readonly Manifest[]): Promise<boolean> {
   const chain = chainOf(manifest, backups);
-  if (chain.at(-1)?.parent) return false;
+  if (chain.at(-1)?.parent || !(await ifPresent(stat(folder.pathOf(manifest.id, OVF_FILE))))) return false;
   for (const { id, disks } of chain) {
     if (await folder.isMarked(id, "damaged")) return false;
     for (const disk of disks) {
@@ -48,8 +49,10 @@ export class Verifier {
     const problems = [await this.check(folder.pathOf(manifest.id, OVF_FILE), (path) => ovfMatches(path, manifest))];
     for (const disk of manifest.disks) {
       try {
-        for (const { path, entry } of imagesOf(folder, chainOf(manifest, backups), disk.id)) {
-          problems.push(await this.check(path, () => this.imageMatches(path, entry)));
+        for (const { path, backupId, entry } of imagesOf(folder, chainOf(manifest, backups), disk.id)) {
+          const problem = await this.check(path, () => this.imageMatches(path, entry));
+          problems.push(problem);
+          if (problem) await markDamaged(folder, backupId, true);
         }
       } catch (error) {
         this.waiter.signal?.throwIfAborted();
@@ -57,8 +60,7 @@ export class Verifier {
       }
     }
     const found = [...new Set(problems.filter((problem) => problem !== undefined))];
-    // The mark only makes the next backup a full one, and a read-only repository cannot take it.
-    await folder.setMark(manifest.id, "damaged", found.length > 0).catch(() => {});
+    await markDamaged(folder, manifest.id, found.length > 0);
     return found;
   }
 
@@ -88,6 +90,11 @@ export class Verifier {
       await file.close();
     }
   }
+}
+
+/** The mark is for pruning and the next backup, neither of which happens in a repository that is read-only. */
+function markDamaged(folder: VmFolder, id: string, damaged: boolean): Promise<void> {
+  return folder.setMark(id, "damaged", damaged).catch(() => {});
 }
 
 async function ovfMatches(path: string, manifest: Manifest): Promise<boolean> {
