@@ -61,6 +61,8 @@ export interface PlanStep<Entity, V> extends Context, Draft<V> {
   /** Undefined for an object that is still to be made. */
   current: { id: string; path: string; entity: Entity; actual: Some<V>; before: Some<V> } | undefined;
   changes: Changes;
+  /** Makes outputs unknown in this preview, where their `changesWith` cannot tell that they may change. */
+  unsettle(...outputs: string[]): void;
 }
 
 export interface AddRequest<Entity> {

@@ -119,6 +119,9 @@ siteTest(
     expect(await site.logsOf(() => vm.preview(rebooting))).toContain(
       "VM db will be rebooted to change usb, cpu.cores.",
     );
+    expect((await vm.preview(rebooting)).outputs).toMatchObject({ hostId: UNKNOWN, ipAddresses: UNKNOWN });
+    const deferred = await vm.preview({ ...rebooting, rebootPolicy: "next_boot" });
+    expect(deferred.outputs.hostId).toBe(vm.outputs.hostId);
     expect((await site.writesOf(() => vm.up(rebooting))).join()).not.toContain("/stop");
     expect(await site.read(vm)).toMatchObject({
       status: "up",

@@ -53,6 +53,7 @@ async function plan(
     preview,
     changes,
     current: undefined,
+    unsettle: () => undefined,
   });
   return { ...prepared, wanted, leftovers };
 }

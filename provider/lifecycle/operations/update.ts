@@ -7,7 +7,7 @@ import { rememberedBy, resolveReferences, stillThere, unresolved } from "../refe
 import type { Activity } from "../run";
 import { isFixed, withoutWriteOnly } from "../schema/shape";
 import { bookkeepingOf, marksOf } from "../stored";
-import { hasUnknown, type Values } from "../values";
+import { hasUnknown, UNKNOWN, type Values } from "../values";
 import { layeredBlock } from "../wanted";
 import {
   apiPath,
@@ -36,6 +36,8 @@ interface Planned {
   seen: Observation;
   wanted: Values;
   changes: Changes;
+  /** The outputs that the plan said may change. */
+  unsettled: Values;
 }
 
 async function refuseWhatCannotChange(
@@ -111,6 +113,7 @@ async function plan(
     await checkNameIsFree(resource, operation, context, wanted, { preview, ownId: id });
   }
   const current = { id, path: apiPath(resource, id), before, ...seen };
+  const unsettled: Values = {};
   await resource.plan?.({
     ...context,
     ...draftOf(wanted),
@@ -118,8 +121,9 @@ async function plan(
     preview,
     changes,
     current,
+    unsettle: (...outputs) => outputs.forEach((name) => (unsettled[name] = UNKNOWN)),
   });
-  return { goal, seen, wanted, changes };
+  return { goal, seen, wanted, changes, unsettled };
 }
 
 /** The outputs as far as they can be known. Without an operation, the engine itself is not known yet. */
@@ -139,9 +143,10 @@ export async function previewUpdate(
     );
   }
   const context = contextOf(operation, bookkeepingOf(request.stored.state).notes);
-  const { goal, seen, wanted, changes } = await plan(resource, operation, context, request, true);
+  const { goal, seen, wanted, changes, unsettled } = await plan(resource, operation, context, request, true);
   // What a failed create never made has no outputs yet.
-  return predictOutputs(shape, wanted, goal.creating ? undefined : outputsOf(shape, seen.actual), changes);
+  const actual = goal.creating ? undefined : outputsOf(shape, seen.actual);
+  return { ...predictOutputs(shape, wanted, actual, changes), ...unsettled };
 }
 
 /** The new state. Throws `PartialFailure` once the engine may have changed. */

@@ -6,8 +6,11 @@ import { hasUnknown, type Value } from "../../lifecycle/values";
 import { isOn, type Block, type Edit, type VmPlan } from "./block";
 import { dictatedInputs } from "./general";
 import { planHotPlug } from "./hot-plug";
+import { notesOf } from "./notes";
 import { at } from "./pending";
 import { DEFERRABLE, settingsOf } from "./settings";
+
+const SET_BY_A_BOOT = ["hostId", "ipAddresses", "fqdn"];
 
 export const rebootProperties = {
   rebootPolicy: propertiesOf("Vm").optional(choice(["next_boot", "reboot", "fail"]), {
@@ -69,7 +72,10 @@ export function refuseByPolicy({ wanted, entity }: Edit, { needStop, needBoot, m
 
 /** Says in a preview what will happen to a running VM, and refuses what its policy rules out. */
 export function planReboot(step: VmPlan, blocks: readonly Block[]): void {
-  const { current, known, changes, notes, preview, isUnknown, warn, inform } = step;
+  const { current, known, changes, notes, preview, isUnknown, unsettle, warn, inform } = step;
+  // An update that was cut off in the middle of a reboot is finished by this one.
+  if (notesOf(step).restart) unsettle("status", ...SET_BY_A_BOOT);
+  if (isUnknown("rebootPolicy")) unsettle(...SET_BY_A_BOOT);
   if (!current || !isOn(current.entity) || isUnknown("state") || isUnknown("rebootPolicy")) return;
   // A value that is not known yet may turn out as it was. The update checks it before it changes anything.
   const edit = { ...current, wanted: known, changes: changes.where(({ to }) => !hasUnknown(to)), notes };
@@ -87,6 +93,7 @@ export function planReboot(step: VmPlan, blocks: readonly Block[]): void {
     warn(`${vm} may need a boot for ${listed(open.map(({ path }) => formatPath(path)))}, not known yet.`);
   if (known.rebootPolicy === "reboot") {
     const causes = [...needStop, ...needBoot, ...ownPending(edit)];
+    if (causes.length + mayNeedBoot.length + open.length > 0) unsettle(...SET_BY_A_BOOT);
     if (causes.length > 0) warn(`${vm} will be rebooted to change ${listed(causes)}.`);
     else if (mayNeedBoot.length > 0) warn(`${vm} will be rebooted if ${listed(mayNeedBoot)} cannot be unplugged.`);
     return;
