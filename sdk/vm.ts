@@ -515,7 +515,7 @@ export interface VmArgs {
      */
     emulatedMachine?: pulumi.Input<string | undefined>;
     /**
-     * Takes a full backup before the VM is destroyed or replaced. If that fails, the VM stays. It must have been applied by an earlier update to take effect.
+     * Takes a full backup before the VM is destroyed or replaced. If that fails, the VM stays. It must have been applied by an earlier update to take effect. Needs engine 4.0.
      */
     finalBackup?: pulumi.Input<inputs.VmFinalBackupArgs | undefined>;
     /**
@@ -523,7 +523,7 @@ export interface VmArgs {
      */
     firmware?: pulumi.Input<string | undefined>;
     /**
-     * Restores a backup, with new ids and MAC addresses. A change replaces the resource.
+     * Restores a backup, with new ids and MAC addresses. A change replaces the resource. Needs engine 4.0.4.
      */
     fromBackup?: pulumi.Input<inputs.VmFromBackupArgs | undefined>;
     /**

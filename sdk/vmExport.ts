@@ -113,7 +113,7 @@ export interface VmExportArgs {
      */
     exportDomain?: pulumi.Input<string | undefined>;
     /**
-     * Writes an OVA file on a host. The VM may run. A change replaces the resource.
+     * Writes an OVA file on a host. The VM may run. A change replaces the resource. Needs engine 4.2.
      */
     ova?: pulumi.Input<inputs.VmExportOvaArgs | undefined>;
     /**

@@ -40,6 +40,8 @@ export async function restoreBackup(engine: Engine, backup: StoredBackup, target
   // The engine attaches the OVF's disks to the VM that it names, which would give the original back those it has let go.
   const stored = await readFile(folder.pathOf(manifest.id, OVF_FILE), "utf8");
   const ovf = stored.replaceAll(`ovf:id="${manifest.vm.id}"`, `ovf:id="${randomUUID()}"`);
+  for (const { name, reason } of manifest.omittedDisks)
+    engine.warn(`VM ${target.name} is restored without disk ${name}, which backup ${manifest.id} lacks (${reason}).`);
 
   let vmId: string | undefined;
   try {
@@ -69,7 +71,7 @@ export async function findVmNamed(
 
 export async function dataDomainFor(
   engine: Engine,
-  { dataCenterId, storageDomainId }: RestoreTarget,
+  { dataCenterId, storageDomainId }: Pick<RestoreTarget, "dataCenterId" | "storageDomainId">,
   formerId?: string,
 ): Promise<StorageDomain> {
   const domains = await engine.list("StorageDomain", `datacenters/${dataCenterId}/storagedomains`);

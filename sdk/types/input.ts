@@ -1000,7 +1000,7 @@ export interface VmFromExportArgs {
      */
     host?: pulumi.Input<string | undefined>;
     /**
-     * The OVA file's path on that host. Accepts an absolute path. A change replaces the resource.
+     * The OVA file's path on that host. Accepts an absolute path. A change replaces the resource. Needs engine 4.0.4.
      */
     ovaPath?: pulumi.Input<string | undefined>;
     /**

@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { Driver, expectSettled } from "../support/driver";
+import { Driver, expectSettled, UNKNOWN } from "../support/driver";
 import { Program } from "../support/program";
 import { startTestSimulator, type TestSimulator } from "../support/simulator";
-import { inventory } from "../support/site";
+import { bareSite, inventory } from "../support/site";
 import { inlineStack, programIn } from "../support/stack";
 
 const ENTRY = join(__dirname, "../../examples/lab/index.ts");
@@ -100,6 +100,15 @@ test.each([
   ["3.1", "Vm", { cluster: "Default", comment: "ours" }, /comment.*needs engine 3\.3/],
   ["3.6", "AffinityLabel", {}, /AffinityLabel needs engine 4\.0/],
   [
+    "3.6",
+    "Vm",
+    { cluster: "Default", fromBackup: { repository: "backups", vm: "db" } },
+    /fromBackup.*needs engine 4\.0/,
+  ],
+  ["4.1", "Vm", { cluster: "Default", finalBackup: { repository: "backups" } }, /strategy.*needs engine 4\.2.* or ssh/],
+  ["4.1", "VmExport", { vm: UNKNOWN, ova: { host: "host1", directory: "/srv" } }, /ova.*needs engine 4\.2/],
+  ["4.3", "Backup", { vm: UNKNOWN, repository: "backups", strategy: "cbt" }, /strategy.*needs engine 4\.4/],
+  [
     "4.3",
     "Disk",
     { storageDomain: "data", size: "1 GiB", incrementalBackup: true },
@@ -108,6 +117,19 @@ test.each([
 ])("on %s, what a %s cannot have fails in preview", async (engineVersion, type, inputs, message) => {
   simulator = await startTestSimulator({ engineVersion });
   await expect(new Driver(simulator.env).resource(type).preview(inputs)).rejects.toThrow(message);
+});
+
+test("on 3.6, destroying a local data center stops at its host, and ends once it is done as advised", async () => {
+  const { rest, env } = (simulator = await startTestSimulator({ engineVersion: "3.6" }));
+  const stack = new Driver(env);
+  const { dataCenter, cluster, host, domainInputs } = await bareSite(stack, "edge", { local: true });
+  const inputs = domainInputs("images", { nfs: undefined, local: { path: "/images" } });
+  await (await stack.create("StorageDomain", "images", inputs)).destroy();
+  await expect(host.destroy()).rejects.toThrow(/Force Remove on data center edge/);
+  await rest.delete(`/datacenters/${dataCenter.id}?force=true`);
+  for (const resource of [host, cluster, dataCenter]) await resource.destroy();
+  expect([await rest.find("/hosts", "edge1"), await rest.find("/clusters", "edge")]).toEqual([undefined, undefined]);
+  expect(simulator.site.wasFormatted("/images")).toBe(false);
 });
 
 describe.each(["3.1", "3.6"])("on %s", (engineVersion) => {

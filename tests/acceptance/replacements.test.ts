@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { UNKNOWN, expectSettled } from "../support/driver";
+import { fixturesOn } from "../support/image-site";
 import { scratchFolder, YamlProject } from "../support/stack";
-import { siteTest, stoppedVm, type VmSite } from "../support/vm-site";
+import { runningVm, siteTest, stoppedVm, type VmSite } from "../support/vm-site";
 
 const addVersion = (site: VmSite, { id, sourceId }: { id: string; sourceId: string }) =>
   site.run(
@@ -67,6 +68,55 @@ describe("a replacement", () => {
     await site.create("thin", { cluster: "Default", template: "base" });
     await site.create("copy", { cluster: "Default", template: "base", clone: true });
     expect(await site.logsOf(() => template.preview({ ...inputs, seal: true }))).toMatch(/rest on .*base: thin\./);
+  });
+
+  siteTest(
+    "of a template fails before anything is deleted if its source runs, and is not to be stopped",
+    async (site) => {
+      const source = await site.create("source", stoppedVm);
+      const inputs = { name: "base", vm: source.id };
+      const template = await site.stack.create("Template", "base", inputs);
+      await source.up({ ...runningVm, name: "source" });
+      const sealed = { ...inputs, seal: true };
+      const writes = await site.writesOf(() => expect(template.up(sealed)).rejects.toThrow(/VM source is running/));
+      expect(writes).toEqual([]);
+      await site.stack.together(async () => {
+        await source.preview({ ...stoppedVm, name: "source", state: "stopped" });
+        expect(await template.preview(sealed)).toMatchObject({ op: "replace" });
+      });
+    },
+  );
+
+  siteTest("of a VM fails before it is deleted if its origin cannot be used", async (site) => {
+    const repository = scratchFolder();
+    const vm = await site.create("db", stoppedVm);
+    await site.stack.create("Backup", "db", { vm: vm.id, repository });
+    await site.addDomain("fast");
+    const exportDomain = await fixturesOn(site.rest).addDomain("exports", "export");
+    const from = (origin: object) => vm.up({ name: "db", cluster: "Default", ...origin });
+    const writes = await site.writesOf(async () => {
+      await expect(from({ fromExport: { exportDomain, vm: "db" } })).rejects.toThrow(/Set storageDomain/);
+      await expect(from({ fromExport: { exportDomain, vm: "db", storageDomain: "fast" } })).rejects.toThrow(
+        /matches 0 VMs/,
+      );
+    });
+    expect(writes).toEqual([]);
+    expect(await vm.preview({ name: "db", cluster: "Default", fromBackup: { repository, vm: "db" } })).toMatchObject({
+      op: "replace",
+    });
+  });
+
+  siteTest("of an export keeps the new one, and one of a namesake says what to do", async (site) => {
+    const exportDomain = await fixturesOn(site.rest).addDomain("exports", "export");
+    const vm = await site.create("db", stoppedVm);
+    const inputs = { vm: vm.id, exportDomain, overwrite: true, deleteExport: true };
+    const old = await site.stack.create("VmExport", "old", inputs);
+    await site.stack.together(() => site.stack.create("VmExport", "new", inputs).then(() => old.destroy()));
+    expect(await site.rest.list(`/storagedomains/${exportDomain}/vms`)).toHaveLength(1);
+
+    await vm.destroy();
+    await vm.up({ ...stoppedVm, name: "db" });
+    await expect(old.up({ ...inputs, vm: vm.id })).rejects.toThrow(/another VM named db .*Remove that export/);
   });
 
   siteTest("shows in a preview beside an unknown value that could not change", async (site) => {

@@ -6,9 +6,6 @@ import type { Strategy } from "./strategy";
 /** Downloads the volumes of a snapshot, one image transfer each. */
 export const imageTransfer: Strategy = async (run) => {
   const { engine } = run;
-  if (!atLeast(await engine.version(), "4.2")) {
-    throw new Error("The image_transfer strategy needs engine 4.2 or later. Use disk_attachment or ssh.");
-  }
   const knowsZeros = atLeast(await engine.version(), "4.4");
   return () =>
     captureChain(run, (volume, use) => {

@@ -1,3 +1,4 @@
+import type { EngineVersion } from "../../api/engine";
 import { atLeast } from "../../api/versions";
 import type { StrategyName } from "../repository/manifest";
 import { changedBlockTracking } from "./changed-blocks";
@@ -13,9 +14,26 @@ export const STRATEGIES: Record<StrategyName, Strategy> = {
   ssh: sshTransfer,
 };
 
+const FIRST_VERSIONS: Record<StrategyName, string> = {
+  cbt: "4.4",
+  image_transfer: "4.2",
+  disk_attachment: "4.0",
+  ssh: "4.0",
+};
+
+/** Why this engine can take no backup by the strategy, or by the one that the default falls back to. */
+export function versionObstacle(version: EngineVersion, strategy: StrategyName = "image_transfer"): string | undefined {
+  if (atLeast(version, FIRST_VERSIONS[strategy])) return undefined;
+  const usable = Object.entries(FIRST_VERSIONS).flatMap(([name, first]) => (atLeast(version, first) ? name : []));
+  const advice = usable.length > 0 ? `Set the strategy to ${usable.join(" or ")}.` : "Export the VM instead.";
+  return `The ${strategy} strategy needs engine ${FIRST_VERSIONS[strategy]} or later, and this engine is ${version.text}. ${advice}`;
+}
+
 /** Changed block tracking unless the settings say otherwise or it could not cover the whole VM. */
 export async function chooseStrategy(run: Run): Promise<StrategyName> {
   const { strategy } = run.settings;
+  const tooOld = versionObstacle(await run.engine.version(), strategy);
+  if (tooOld) throw new Error(tooOld);
   if (strategy && strategy !== "cbt") return strategy;
   const obstacle = await obstacleToTracking(run);
   if (!obstacle) return "cbt";
@@ -24,7 +42,7 @@ export async function chooseStrategy(run: Run): Promise<StrategyName> {
 }
 
 async function obstacleToTracking({ engine, subject }: Run): Promise<string | undefined> {
-  if (!atLeast(await engine.version(), "4.4")) return "it needs engine 4.4 or later";
+  if (!atLeast(await engine.version(), FIRST_VERSIONS.cbt)) return "it needs engine 4.4 or later";
   if (subject.vm.status !== "up" && subject.vm.status !== "down") return `the VM is ${subject.vm.status}`;
   const unplugged = subject.disks.find(({ attachment }) => !attachment.active);
   return unplugged && `disk ${unplugged.name} is not active`;

@@ -18,7 +18,7 @@ import {
   size,
   text,
 } from "../../lifecycle";
-import { folderPath, methodProperties, REPOSITORY, sameFolder } from "./properties";
+import { folderPath, methodProperties, planStrategy, REPOSITORY, sameFolder } from "./properties";
 
 /** Kept in the resource's notes too, for a machine on which the repository is not mounted. */
 const summarySchema = z.object({
@@ -138,6 +138,8 @@ export const backup = defineResource<Found, typeof properties>({
   properties,
   timeoutMinutes: 12 * 60,
   importForms: false,
+  since: "4.0",
+  plan: (step) => planStrategy(step, "strategy", step.known.strategy),
   find,
 
   async create({ engine, wanted, notes, warn, created }) {

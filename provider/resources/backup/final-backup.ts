@@ -22,6 +22,7 @@ export const finalBackupProperties = {
         "Takes a full backup before the VM is destroyed or replaced. If that fails, the VM stays. " +
         "It must have been applied by an earlier update to take effect.",
       writeOnly: true,
+      since: "4.0",
     },
   ),
 };

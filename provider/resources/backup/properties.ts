@@ -1,7 +1,8 @@
 import { z } from "zod";
-import { STRATEGY_NAMES } from "../../backup/repository/manifest";
+import { STRATEGY_NAMES, type StrategyName } from "../../backup/repository/manifest";
 import { Repository } from "../../backup/repository/repository";
-import { choice, integer, propertiesOf, text } from "../../lifecycle";
+import { versionObstacle } from "../../backup/strategies";
+import { choice, integer, type PlanStep, propertiesOf, PropertyError, text } from "../../lifecycle";
 
 const { optional } = propertiesOf();
 
@@ -15,6 +16,15 @@ export function sameFolder(a: string, b: string): boolean {
 
 export function absolutePath(): z.ZodType<string> {
   return text({ pattern: /^\/.*$/, accepts: "an absolute path" });
+}
+
+export async function planStrategy(
+  { engine, isUnknown }: Pick<PlanStep<object, unknown>, "engine" | "isUnknown">,
+  path: string,
+  strategy: StrategyName | undefined,
+): Promise<void> {
+  const obstacle = !isUnknown(path) && versionObstacle(await engine.version(), strategy);
+  if (obstacle) throw new PropertyError(path, obstacle);
 }
 
 export const REPOSITORY = "The folder of backups, on the machine that runs Pulumi.";

@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { Engine } from "../../api";
 import { exportToDomain, exportToOva } from "../../backup/export";
 import {
+  type Context,
   defineResource,
   flag,
   kinds,
@@ -37,7 +38,7 @@ const properties = {
         description: "The default is the VM's name and `.ova`. A file of that name is overwritten.",
       }),
     }),
-    { description: "Writes an OVA file on a host. The VM may run.", ...fixed },
+    { description: "Writes an OVA file on a host. The VM may run.", since: "4.2", ...fixed },
   ),
   triggers: optional(z.array(text()), {
     description: "Any values. When one changes, the VM is exported again, over the old export.",
@@ -68,6 +69,11 @@ function exportPath(id: string): string {
   return `storagedomains/${id.replace("/", "/vms/")}`;
 }
 
+/** A replacement can have the id of the export that it replaces, whose deletion comes after it. */
+function madeInThisRun({ memo }: Context): Promise<Set<string>> {
+  return memo.once("VmExport", "made", () => Promise.resolve(new Set<string>()));
+}
+
 async function exportVm(engine: Engine, id: string, { vm, exportDomain = "", ova }: Inputs): Promise<void> {
   if (ova) {
     const { dir: directory, base: filename } = posix.parse(ovaPathIn(id));
@@ -78,6 +84,15 @@ async function exportVm(engine: Engine, id: string, { vm, exportDomain = "", ova
     throw new PropertyError(
       "exportDomain",
       `VM ${name} is ${status}, and only a VM that is down can be exported there. Stop it, or use ova.`,
+    );
+  }
+  const held = await engine.list("Vm", `storagedomains/${exportDomain}/vms`);
+  const namesake = held.find((other) => other.name === name && other.id !== vm);
+  if (namesake) {
+    throw new PropertyError(
+      "exportDomain",
+      `It holds another VM named ${name} (${namesake.id}), such as one that this VM replaced, and takes each name once. ` +
+        "Remove that export under the domain's VM Import in the portal, rename the VM, or use another domain or ova.",
     );
   }
   await exportToDomain(engine, vm, exportDomain);
@@ -115,7 +130,8 @@ export const vmExport = defineResource<Found, typeof properties>({
     return domain && (!isReadable || (await engine.find("Vm", exportPath(id)))) ? { ovaPath } : undefined;
   },
 
-  async create({ engine, wanted, created }) {
+  async create(step) {
+    const { engine, wanted, created } = step;
     const { vm, exportDomain, ova, overwrite } = wanted;
     const filename = ova && (ova.filename ?? `${(await engine.get("Vm", `vms/${vm}`)).name}.ova`);
     const id = ova ? `${ova.host}:${posix.join(ova.directory, filename ?? "")}` : `${exportDomain}/${vm}`;
@@ -127,14 +143,16 @@ export const vmExport = defineResource<Found, typeof properties>({
     }
     await exportVm(engine, id, wanted);
     created(id);
+    (await madeInThisRun(step)).add(id);
   },
 
   async update({ engine, id, wanted, changes, creating }) {
     if (!creating && changes.has("triggers")) await exportVm(engine, id, wanted);
   },
 
-  async delete({ engine, id, declared }) {
-    if (!declared.deleteExport) return;
+  async delete(step) {
+    const { engine, id, declared } = step;
+    if (!declared.deleteExport || (await madeInThisRun(step)).has(id)) return;
     const doing = "removing the VM from the export domain";
     const after = await engine.remove(exportPath(id), { doing });
     await engine.waitFor(async () => !(await engine.find("Vm", exportPath(id))), { doing, after });

@@ -8,6 +8,7 @@ import { dataDomainFor, restoreBackup } from "../../backup/restore";
 import {
   type Context,
   type CreateStep,
+  isId,
   kinds,
   listed,
   messageOf,
@@ -15,6 +16,7 @@ import {
   propertiesOf,
   PropertyError,
   reference,
+  type ReplaceStep,
   text,
   type ValidateStep,
   type ValuesOf,
@@ -37,14 +39,14 @@ export const originProperties = {
         description: "Where the disks go. The default is each disk's old domain, or else the data center's only one.",
       }),
     }),
-    { description: "Restores a backup, with new ids and MAC addresses.", ...madeFrom },
+    { description: "Restores a backup, with new ids and MAC addresses.", since: "4.0.4", ...madeFrom },
   ),
   fromExport: optional(
     z.object({
       exportDomain: optional(reference(kinds.storageDomain), { description: "The export domain that holds the VM." }),
       vm: optional(text(), { description: "The name or id of the VM on the export domain." }),
       host: optional(reference(kinds.host), { description: "The host that holds the OVA file." }),
-      ovaPath: optional(absolutePath(), { description: "The OVA file's path on that host." }),
+      ovaPath: optional(absolutePath(), { description: "The OVA file's path on that host.", since: "4.0.4" }),
       storageDomain: optional(reference(kinds.storageDomain), {
         description: "Where the disks go. The default is the data center's only data domain.",
       }),
@@ -84,6 +86,25 @@ export async function planOrigin(
   } catch (error) {
     throw new PropertyError("fromBackup", messageOf(error));
   }
+}
+
+/** What a preview of a new VM cannot ask, because the same run may still add the domain or the export. */
+export async function planOriginOfReplacement(
+  step: Context & Pick<ReplaceStep<Vm, Origins & { cluster: string }>, "known" | "isUnknown">,
+): Promise<void> {
+  const { engine, directory, known, isUnknown } = step;
+  const { fromBackup, fromExport, cluster = "" } = known;
+  if (!(fromBackup ?? fromExport) || ["fromBackup", "fromExport", "cluster"].some(isUnknown)) return;
+  const storageDomainId = (fromBackup ?? fromExport)?.storageDomain || undefined;
+  // What is still a name has not been made yet.
+  if (![cluster, storageDomainId, fromExport?.exportDomain].every((id) => id === undefined || isId(id))) return;
+  const dataCenterId = await directory.holderOf(kinds.cluster, cluster, kinds.dataCenter);
+  if (!dataCenterId) return;
+  const formerIds = fromBackup?.repository
+    ? (await new Repository(fromBackup.repository).choose(fromBackup)).manifest.disks.map((it) => it.storageDomainId)
+    : [undefined];
+  for (const formerId of new Set(formerIds)) await dataDomainFor(engine, { dataCenterId, storageDomainId }, formerId);
+  if (fromExport?.exportDomain) await exportedVmId(step, fromExport.exportDomain, fromExport.vm ?? "");
 }
 
 /** Makes the VM, powered off, if it has such an origin. False if it has none. */

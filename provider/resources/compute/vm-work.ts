@@ -24,6 +24,11 @@ export function isRunning({ status }: Vm): boolean {
   return status !== "down" && status !== "image_locked";
 }
 
+/** The ids of the running VMs that earlier steps of a preview will stop, or may. */
+export function plannedStops({ memo }: Context): Promise<Set<string>> {
+  return memo.once("planned", "stops", () => Promise.resolve(new Set<string>()));
+}
+
 export async function attachmentsOf(engine: Engine, vmId: string): Promise<(DiskAttachment & { disk: Disk })[]> {
   const vm = await engine.get("Vm", pathOf(kinds.vm, vmId), { follow: ["disk_attachments.disk"] });
   return (vm.disk_attachments ?? []).map((attachment) => ({ ...attachment, disk: attachment.disk ?? {} }));

@@ -2,6 +2,7 @@
 import type { DiskAttachment, Vm } from "../../../model";
 import { kinds, listed, pathOf, type DeleteStep, type ReplaceStep } from "../../lifecycle";
 import { takeFinalBackup } from "../backup/final-backup";
+import { planOriginOfReplacement } from "../backup/vm-origins";
 import { IN_TRANSITION } from "../compute/disk-rules";
 import { onVm } from "../compute/vm-work";
 import { isOn, type VmValues } from "./block";
@@ -28,11 +29,12 @@ function obstacleTo({ label }: Pick<Step, "label">, vm: Vm): string | undefined 
 }
 
 /** Pulumi removes a VM's snapshots and attachments before the VM, so a refusal that came only then would be too late. */
-export function planVmReplacement(step: ReplaceStep<Vm, VmValues>): void {
+export async function planVmReplacement(step: ReplaceStep<Vm, VmValues>): Promise<void> {
   const { entity, label, declared, deletesFirst, warn } = step;
   const obstacle = obstacleTo(step, entity);
   if (obstacle && deletesFirst) throw new Error(`This change replaces the VM. ${obstacle}`);
   if (obstacle) return warn(`The old VM cannot be removed once it is replaced. ${obstacle}`);
+  if (deletesFirst) await planOriginOfReplacement(step);
   const own = ownDiskIds(step, entity, declared);
   const names = (entity.disk_attachments ?? []).flatMap(({ id = "", disk }) =>
     own.includes(id) ? `${disk?.alias}` : [],

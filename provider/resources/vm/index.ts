@@ -1,4 +1,6 @@
 import { defineResource, kinds, overlay, type Resource } from "../../lifecycle";
+import { planStrategy } from "../backup/properties";
+import { plannedStops } from "../compute/vm-work";
 import type { SomeVm } from "./block";
 import { BLOCKS } from "./blocks";
 import { createVm } from "./create";
@@ -35,7 +37,10 @@ export const vm = defineResource({
     const template = step.current ? undefined : await sourceTemplateOf(step);
     const base = step.current?.actual ?? (template && settingsOf(template));
     for (const block of BLOCKS) await block.plan?.(step, base);
+    if (step.known.finalBackup) await planStrategy(step, "finalBackup.strategy", step.known.finalBackup.strategy);
     planReboot(step, BLOCKS);
+    if (step.preview && step.current && (step.known.state === "stopped" || step.isUnknown("state")))
+      (await plannedStops(step)).add(step.current.id);
   },
 
   alreadyHolds: sourceHeld,

@@ -11,6 +11,7 @@ import {
   isRunning,
   onVm,
   profileIn,
+  plannedStops,
   refuseOtherDataCenter,
 } from "../vm-work";
 import { withCarrier } from "./carrier";
@@ -46,7 +47,7 @@ export async function completed(
 }
 
 export async function planTemplate(step: PlanStep<Template, TemplateValues>): Promise<void> {
-  const { engine, known, current, preview, warn } = step;
+  const { engine, known, current, preview } = step;
   if (known.os?.type && step.changes.has("os.type")) await knownOsType(step, known.os.type);
   if (current) return refuseOtherDataCenter(step, "template", "Declare another template there.");
   // Not a rule of `validate`, because an imported template has no source.
@@ -72,13 +73,11 @@ export async function planTemplate(step: PlanStep<Template, TemplateValues>): Pr
   if (!known.vm || step.declares("snapshot")) return;
   const vm = await engine.get("Vm", pathOf(kinds.vm, known.vm));
   if (!isRunning(vm) || vm.status === "powering_down") return;
-  const problem = new PropertyError(
+  if (preview && (await plannedStops(step)).has(known.vm)) return;
+  throw new PropertyError(
     "vm",
     `VM ${vm.name} is running, and a template needs it stopped. Stop it, or give a snapshot of it.`,
   );
-  // The same run may yet stop the VM.
-  if (!preview) throw problem;
-  warn(problem.message);
 }
 
 /** The engine places and converts a template's disks one by one, by the ids of their sources. */

@@ -1,5 +1,5 @@
 import type { Host } from "../../../../model";
-import { atLeast } from "../../../api";
+import { atLeast, supports } from "../../../api";
 import {
   defineResource,
   fromEngine,
@@ -62,6 +62,23 @@ async function checkStorageIsServed(step: DeleteStep<Host, HostValues>, host: Ho
     `Refusing to remove ${step.label}, the last working host for ${names}. ` +
       "Remove the storage first; a StorageDomain goes before the host that its `host` refers to. " +
       'To remove the host anyway, first set its state to "maintenance".',
+  );
+}
+
+/** The host holds the domain, the domain leaves only with its data center, and Pulumi removes that last. */
+async function checkLocalStorageCanGo(
+  step: DeleteStep<Host, HostValues>,
+  dataCenter: string | undefined,
+): Promise<void> {
+  const { engine, label } = step;
+  if (!dataCenter || supports(await engine.version(), "detachLastDomain")) return;
+  const { name, local } = await engine.get("DataCenter", `datacenters/${dataCenter}`);
+  const [last, ...others] = local ? await domainsIn(step, dataCenter) : [];
+  if (!last || others.length > 0) return;
+  throw new Error(
+    `Before engine 4.2, ${label} cannot go while its local data center has storage domain ${last.name}, which leaves ` +
+      `only with the data center. If that is to go too, use Force Remove on data center ${name} in the portal, and ` +
+      "run this again. That drops whatever the data center still holds from the engine, and leaves the host's files.",
   );
 }
 
@@ -138,6 +155,7 @@ export const host = defineResource({
     const dataCenter = await dataCenterOf(step, entity);
     await afterRemovalOf(step, "VMs and storage", (other) => isWorkload(other) || isDomainOf(dataCenter, other));
     if (entity.status !== "install_failed") await enterMaintenance(step, (now) => checkStorageIsServed(step, now));
+    await checkLocalStorageCanGo(step, dataCenter);
     await patiently(step, { doing: `waiting until ${label} can be spared`, refusal: STILL_NEEDED }, () =>
       step.remove(),
     );
