@@ -3,6 +3,7 @@ import type { StrategyName } from "./repository/manifest";
 export const FREEZE_MODES = ["prefer", "require", "never"] as const;
 export const DEFAULT_MAX_INCREMENTALS = 30;
 export const DEFAULT_FREEZE_SECONDS = 60;
+export const MAX_FREEZE_SECONDS = 86_400;
 
 export interface ConsistencySettings {
   freeze?: (typeof FREEZE_MODES)[number];

@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import { STRATEGY_NAMES } from "../backup/repository/manifest";
-import { DEFAULT_FREEZE_SECONDS, DEFAULT_MAX_INCREMENTALS, FREEZE_MODES } from "../backup/settings";
+import { DEFAULT_FREEZE_SECONDS, DEFAULT_MAX_INCREMENTALS, FREEZE_MODES, MAX_FREEZE_SECONDS } from "../backup/settings";
 import { create } from "./backup-create";
 import { list, pruneRepository, verify } from "./backup-repository";
 
@@ -34,7 +34,7 @@ export function backupCommand(): Command {
     .option(
       "--freeze-seconds <seconds>",
       "the longest that a guest stays frozen",
-      wholeNumber(1),
+      wholeNumber(1, MAX_FREEZE_SECONDS),
       DEFAULT_FREEZE_SECONDS,
     )
     .option("--before <command>", "a shell command to run before each VM's point in time is fixed")
@@ -72,9 +72,11 @@ function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-function wholeNumber(least: number): (text: string) => number {
+function wholeNumber(least: number, most = Infinity): (text: string) => number {
   return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= least) return Number(text);
-    throw new InvalidArgumentError(`It takes a whole number of ${least} or more.`);
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(
+      `It takes a whole number ${most === Infinity ? `of ${least} or more` : `from ${least} to ${most}`}.`,
+    );
   };
 }

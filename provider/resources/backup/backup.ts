@@ -3,7 +3,12 @@ import { createBackup } from "../../backup/create";
 import { forgetBackup } from "../../backup/forget";
 import { storedBytes, STRATEGY_NAMES } from "../../backup/repository/manifest";
 import { Repository, type StoredBackup } from "../../backup/repository/repository";
-import { DEFAULT_FREEZE_SECONDS, DEFAULT_MAX_INCREMENTALS, FREEZE_MODES } from "../../backup/settings";
+import {
+  DEFAULT_FREEZE_SECONDS,
+  DEFAULT_MAX_INCREMENTALS,
+  FREEZE_MODES,
+  MAX_FREEZE_SECONDS,
+} from "../../backup/settings";
 import { isNamed } from "../../backup/subject";
 import {
   choice,
@@ -66,7 +71,7 @@ const properties = {
         description:
           "Whether the guest agent freezes the file systems. The default, `prefer`, warns and goes on if it cannot.",
       }),
-      freezeSeconds: plain.optional(integer({ min: 1, max: 86_400 }), {
+      freezeSeconds: plain.optional(integer({ min: 1, max: MAX_FREEZE_SECONDS }), {
         description: `The longest that the guest stays frozen. The default is ${DEFAULT_FREEZE_SECONDS}.`,
       }),
       before: plain.optional(text(), {
