@@ -98,6 +98,7 @@ async function plan(kind: PrincipalKind, step: PlanStep<Principal, Account>): Pr
     throw new PropertyError("domain", `The engine has no directory "${domain}". It has ${listed(names)}.`);
   if (step.preview && name !== undefined && !step.isUnknown("namespace"))
     await refuseDuplicate(step, kind, { name, domain, namespace });
+  if (step.preview && kind.type === "Group" && name !== undefined) await groupNaming(step, { name, domain, namespace });
 }
 
 async function register(kind: PrincipalKind, step: CreateStep<Principal, Account>, naming: Principal): Promise<void> {
@@ -117,8 +118,7 @@ async function register(kind: PrincipalKind, step: CreateStep<Principal, Account
 }
 
 /** The engine pastes a group's name into a search as it is, and heeds the namespace only beside the entry's id. */
-async function groupNaming(step: CreateStep<Principal, Account>): Promise<Principal> {
-  const { name, domain, namespace } = step.wanted;
+async function groupNaming(step: Context, { name, domain, namespace }: Account): Promise<Principal> {
   const term = /\s/.test(name) ? `"${name}"` : name;
   if (namespace === undefined) return { name: term };
   const domainId = (await directoriesOf(step)).find((it) => it.name === domain)?.id;
@@ -179,6 +179,6 @@ export const group = defineResource({
   ownsName: () => false,
   properties: common,
   plan: (step) => plan(kinds.group, step),
-  create: async (step) => register(kinds.group, step, await groupNaming(step)),
+  create: async (step) => register(kinds.group, step, await groupNaming(step, step.wanted)),
   delete: unregister,
 });
