@@ -1,5 +1,6 @@
 const js = require("@eslint/js");
 const typescript = require("typescript-eslint");
+const oneWayAreas = require("./scripts/lint/one-way-areas");
 
 const outside = (folder) => ({ regex: `(^|/)${folder}(/|$)`, message: `This layer must not import ${folder}/.` });
 const pulumiPackages = { group: ["@pulumi/*", "@grpc/*"], message: "Only provider/pulumi/ knows Pulumi's wire types." };
@@ -9,9 +10,14 @@ function layer(files, folders, packages = [pulumiPackages]) {
   return { files, rules: { "no-restricted-imports": ["error", { patterns: [...folders.map(outside), ...packages] }] } };
 }
 
+function areas(root, order) {
+  return { files: [`${root}/**`], rules: { "layout/one-way-areas": ["error", { root, areas: order.split(" ") }] } };
+}
+
 module.exports = typescript.config(
   { ignores: ["dist/", "sdk/", "**/generated/", "coverage/"] },
   js.configs.recommended,
+  { plugins: { layout: { rules: { "one-way-areas": oneWayAreas } } } },
   {
     files: ["**/*.js"],
     languageOptions: { sourceType: "commonjs", globals: { process: "readonly", __dirname: "readonly" } },
@@ -41,4 +47,5 @@ module.exports = typescript.config(
   layer(["provider/lifecycle/**"], ["resources", "functions", "pulumi", "cli", "simulator"]),
   layer(["provider/resources/**", "provider/functions/**"], ["pulumi", "cli", "simulator"]),
   layer(["provider/pulumi/**"], ["cli", "simulator"], []),
+  areas("provider/resources", "access grouping network storage site backup vm templates"),
 );

@@ -1,3 +1,4 @@
+export { BLANK_TEMPLATE } from "./built-in";
 export { connect } from "./connection";
 export type * from "./engine";
 export { Cancelled, EngineError, type EngineErrorKind, formatDuration, SettingsError, WaitTimeout } from "./errors";
@@ -13,6 +14,7 @@ export {
   resolveSettings,
   type SettingProblem,
 } from "./settings";
-export { atLeast, compareVersions, firstVersionOf, supports } from "./versions";
+export { atLeast, compareVersions, firstVersionOf, levelOf, supports, versionOf } from "./versions";
+export { waitAWhile } from "./waiting";
 export { decode, decodeList, encode } from "./xml/codec";
 export { illegalXmlCharacter, parseXml, writeXml, type XmlElement, XmlError } from "./xml/document";

@@ -1,4 +1,4 @@
-import { isStruct, itemTypeOf, membersOf, STRUCTS, type StructName } from "../../model";
+import { isStruct, itemTypeOf, membersOf, STRUCTS, type StructName, type Version } from "../../model";
 import type { EngineVersion } from "./engine";
 import { FIRST_VERSION_OF_MEMBERS, FIRST_VERSION_OF_TYPES } from "./v3/features";
 
@@ -58,4 +58,13 @@ export function firstVersionOfMember(type: StructName, member: string): string |
     if (row) return row[0];
   }
   return membersOf(type).get(member)?.since;
+}
+
+export function levelOf(version: Version | undefined): string {
+  return `${version?.major ?? 0}.${version?.minor ?? 0}`;
+}
+
+export function versionOf(level: string): Version {
+  const [major, minor] = level.split(".").map(Number);
+  return { major, minor };
 }

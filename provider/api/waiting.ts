@@ -1,4 +1,4 @@
-import type { Accepted, WaitOptions } from "./engine";
+import type { Accepted, Engine, WaitOptions } from "./engine";
 import { Cancelled, EngineError, formatDuration, WaitTimeout } from "./errors";
 import type { Scope } from "./scope";
 
@@ -103,4 +103,18 @@ async function jobFailure({ scope, explain }: Waiter, request: Accepted, doing: 
     correlationId: request.correlationId,
     advice: events.length === 0 ? "The engine's engine.log has the cause, under the correlation id." : undefined,
   });
+}
+
+/** Like `waitFor`, but undefined once the wait's own limit has passed. */
+export async function waitAWhile<Result>(
+  engine: Engine,
+  probe: () => Promise<Result | undefined | false>,
+  options: WaitOptions & { timeoutMs: number },
+): Promise<Result | undefined> {
+  try {
+    return await engine.waitFor(probe, options);
+  } catch (error) {
+    if (error instanceof WaitTimeout && error.timeoutMs === options.timeoutMs) return undefined;
+    throw error;
+  }
 }

@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import type { ConnectionSettings } from "../api";
-import { readConfiguration } from "../lifecycle/configuration";
+import { readConfiguration } from "../lifecycle/definitions/configuration";
 import { messageOf, type Problem } from "../lifecycle/errors";
-import type { Values } from "../lifecycle/values";
+import type { Values } from "../lifecycle/values/values";
 import { projectFolder, stackSettings } from "./project";
 
 export interface ConnectionFlags {

@@ -3,7 +3,7 @@ import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { z } from "zod";
-import type { Values } from "../lifecycle/values";
+import type { Values } from "../lifecycle/values/values";
 import { PACKAGE } from "../pulumi/tokens";
 
 const stateResource = z.object({

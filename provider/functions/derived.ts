@@ -16,7 +16,7 @@ import {
   type Resource,
   type Values,
 } from "../lifecycle";
-import { nameOf } from "../lifecycle/directory";
+import { nameOf } from "../lifecycle/references/directory";
 import { locate } from "../lifecycle/operations";
 import { compileBlock } from "../lifecycle/schema/shape";
 import { givenHolders, heldBy, holderArguments } from "./holders";

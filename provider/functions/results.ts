@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { propertiesOf, text, type Context, type Located, type Resource, type Values } from "../lifecycle";
 import { observe, valuesOf } from "../lifecycle/operations";
-import { outputsOf } from "../lifecycle/outputs";
+import { outputsOf } from "../lifecycle/values/outputs";
 import { compileBlock, type BlockShape } from "../lifecycle/schema/shape";
 
 const { output } = propertiesOf();

@@ -1,4 +1,4 @@
-import { formatPath, parsePath, type Path } from "./paths";
+import { formatPath, parsePath, type Path } from "./values/paths";
 
 export interface Problem {
   path: Path;
@@ -29,4 +29,9 @@ export function messageOf(error: unknown): string {
 export function listed(items: readonly string[], most = 10): string {
   const rest = items.length - most;
   return items.slice(0, most).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
+}
+
+/** `VM db`, `VM web`. */
+export function describeAll(noun: string, objects: readonly { id?: string; name?: string }[]): string[] {
+  return objects.map(({ id, name }) => `${noun} ${name ?? id}`);
 }

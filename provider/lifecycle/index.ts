@@ -1,15 +1,28 @@
 /** What a resource's definition is written with. */
-export type { Change, Changes } from "./changes";
-export * from "./definition";
-export { isDenied, NOWHERE, type Directory, type Lineage, type Located } from "./directory";
-export { listed, LookupError, messageOf, PropertyError } from "./errors";
-export { collectionPath, defineKind, engineIdOf, isId, isUuid, kinds, pathOf, type Kind } from "./kinds";
-export { fromEngine, toEngine } from "./mapping";
-export { formatPath, type Path } from "./paths";
-export type { Activity } from "./run";
+export type { Change, Changes } from "./values/changes";
+export * from "./definitions/definition";
+export { isDenied, NOWHERE, orNone, type Directory, type Lineage, type Located } from "./references/directory";
+export { describeAll, listed, LookupError, messageOf, PropertyError } from "./errors";
+export {
+  collectionPath,
+  defineKind,
+  engineIdOf,
+  isId,
+  isUuid,
+  kinds,
+  ownerIdOf,
+  pathOf,
+  type Kind,
+} from "./references/kinds";
+export { fromEngine, toEngine } from "./schema/mapping";
+export { formatPath, type Path } from "./values/paths";
+export type { Activity } from "./ordering/run";
 export { propertiesOf, type ValuesOf } from "./schema/properties";
 export * from "./schema/scalars";
-export * from "./sizes";
-export { suggestion } from "./suggestions";
-export { overlay, type Some, type Values } from "./values";
-export { defineLookup, type Lookup } from "./lookup";
+export * from "./values/sizes";
+export { suggestion } from "./schema/suggestions";
+export { overlay, type Some, type Values } from "./values/values";
+export { defineLookup, type Lookup } from "./definitions/lookup";
+export * from "./ordering/patience";
+export * from "./schema/text-maps";
+export * from "./values/released";

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { CheckResponse, DiffResponse, type CheckRequest, type DiffRequest } from "@pulumi/pulumi/proto/provider_pb";
-import { configurationShape, readConfiguration, type Configuration } from "../lifecycle/configuration";
-import type { Values } from "../lifecycle/values";
+import { configurationShape, readConfiguration, type Configuration } from "../lifecycle/definitions/configuration";
+import type { Values } from "../lifecycle/values/values";
 import { checkFailures } from "./failures";
 import { Secrets } from "./secrets";
 import { decode, encode } from "./wire";

@@ -1,6 +1,6 @@
 import { DiffResponse, PropertyDiff } from "@pulumi/pulumi/proto/provider_pb";
 import type { Difference } from "../lifecycle/operations";
-import { formatPath } from "../lifecycle/paths";
+import { formatPath } from "../lifecycle/values/paths";
 
 const { Kind } = PropertyDiff;
 const IN_PLACE = { add: Kind.ADD, update: Kind.UPDATE, delete: Kind.DELETE };

@@ -3,7 +3,7 @@ import { CheckFailure, type ErrorResourceInitFailed } from "@pulumi/pulumi/proto
 import { Any } from "google-protobuf/google/protobuf/any_pb";
 import { BinaryWriter } from "google-protobuf";
 import { messageOf, type Problem } from "../lifecycle/errors";
-import { formatPath } from "../lifecycle/paths";
+import { formatPath } from "../lifecycle/values/paths";
 import type { Secrets } from "./secrets";
 
 /** An error that tells Pulumi to keep the object in state. */

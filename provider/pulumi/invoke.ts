@@ -1,9 +1,9 @@
 import { InvokeResponse, type InvokeRequest } from "@pulumi/pulumi/proto/provider_pb";
 import { lookups } from "../functions";
-import { callLookup } from "../lifecycle/lookup";
+import { callLookup } from "../lifecycle/definitions/lookup";
 import { contextOf } from "../lifecycle/operations";
 import { parse } from "../lifecycle/schema/parse";
-import { hasUnknown, UNKNOWN } from "../lifecycle/values";
+import { hasUnknown, UNKNOWN } from "../lifecycle/values/values";
 import { checkFailures } from "./failures";
 import { Secrets } from "./secrets";
 import type { Session } from "./session";

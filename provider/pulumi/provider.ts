@@ -1,6 +1,6 @@
 import * as pb from "@pulumi/pulumi/proto/provider_pb";
 import { Empty } from "google-protobuf/google/protobuf/empty_pb";
-import { formatPath } from "../lifecycle/paths";
+import { formatPath } from "../lifecycle/values/paths";
 import { checkConfig, configurationIn, diffConfig } from "./config-calls";
 import type { Log } from "./host";
 import { invoke } from "./invoke";

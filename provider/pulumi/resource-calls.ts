@@ -1,10 +1,10 @@
 import * as pb from "@pulumi/pulumi/proto/provider_pb";
 import { Empty } from "google-protobuf/google/protobuf/empty_pb";
 import type { Resource } from "../lifecycle";
-import type { NamingRequest } from "../lifecycle/naming";
+import type { NamingRequest } from "../lifecycle/references/naming";
 import * as operations from "../lifecycle/operations";
-import { parsePath } from "../lifecycle/paths";
-import { STATE_KEY } from "../lifecycle/stored";
+import { parsePath } from "../lifecycle/values/paths";
+import { STATE_KEY } from "../lifecycle/values/stored";
 import { resources } from "../resources";
 import { diffResponse } from "./diff-response";
 import { checkFailures, InitFailed } from "./failures";

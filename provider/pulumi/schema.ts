@@ -1,8 +1,8 @@
 /** Writes Pulumi's package schema from the definitions. */
 import { lookups } from "../functions";
-import { configurationShape } from "../lifecycle/configuration";
-import { describeInput, describeOutput } from "../lifecycle/descriptions";
-import { isAlwaysSet, isOutput } from "../lifecycle/outputs";
+import { configurationShape } from "../lifecycle/definitions/configuration";
+import { describeInput, describeOutput } from "../lifecycle/definitions/descriptions";
+import { isAlwaysSet, isOutput } from "../lifecycle/values/outputs";
 import { inputsOf, type BlockShape, type Property, type Shape } from "../lifecycle/schema/shape";
 import { resources } from "../resources";
 import { VERSION } from "../version";

@@ -1,7 +1,7 @@
-import { isWithin, type Path } from "../lifecycle/paths";
+import { isWithin, type Path } from "../lifecycle/values/paths";
 import { allProperties, type BlockShape } from "../lifecycle/schema/shape";
-import { STATE_KEY } from "../lifecycle/stored";
-import type { Value } from "../lifecycle/values";
+import { STATE_KEY } from "../lifecycle/values/stored";
+import type { Value } from "../lifecycle/values/values";
 import type { Decoded } from "./wire";
 
 /** Hiding anything shorter would shred messages, and would give the secret away by where it struck. */

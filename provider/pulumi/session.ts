@@ -1,8 +1,8 @@
 import { connect, type Connection } from "../api";
-import type { Configuration } from "../lifecycle/configuration";
+import type { Configuration } from "../lifecycle/definitions/configuration";
 import { messageOf } from "../lifecycle/errors";
 import type { Operation } from "../lifecycle/operations";
-import { Run } from "../lifecycle/run";
+import { Run } from "../lifecycle/ordering/run";
 import type { Level, Log } from "./host";
 import { Intents } from "./intents";
 import type { Secrets } from "./secrets";

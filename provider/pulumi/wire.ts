@@ -1,7 +1,7 @@
 /** Pulumi's encoding of values: unknowns as marker strings, secrets as marked objects. */
 import { Struct, type JavaScriptValue } from "google-protobuf/google/protobuf/struct_pb";
-import { isWithin, type Path } from "../lifecycle/paths";
-import { asValues, isValues, UNKNOWN, type Value, type Values } from "../lifecycle/values";
+import { isWithin, type Path } from "../lifecycle/values/paths";
+import { asValues, isValues, UNKNOWN, type Value, type Values } from "../lifecycle/values/values";
 
 const SIGNATURE_KEY = "4dabf18193072939515e22adb298388d";
 const SECRET_SIGNATURE = "1b47061264138c4ac30d75fd1eb44270";

@@ -1,14 +1,20 @@
 import type { Resource } from "../lifecycle";
 import { accessResources } from "./access";
 import { backupResources } from "./backup";
-import { computeResources } from "./compute";
-import { infrastructureResources } from "./infrastructure";
+import { groupingResources } from "./grouping";
+import { networkResources } from "./network";
+import { siteResources } from "./site";
+import { storageResources } from "./storage";
+import { templatesResources } from "./templates";
 import { vmResources } from "./vm";
 
 export const resources: readonly Resource[] = [
-  ...infrastructureResources,
+  ...siteResources,
+  ...networkResources,
+  ...storageResources,
   ...vmResources,
-  ...computeResources,
+  ...templatesResources,
+  ...groupingResources,
   ...accessResources,
   ...backupResources,
 ];

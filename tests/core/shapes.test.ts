@@ -2,15 +2,15 @@
 import fc from "fast-check";
 import { z } from "zod";
 import { choice, flag, integer, objectName, propertiesOf, size, text } from "../../provider/lifecycle";
-import { compare } from "../../provider/lifecycle/changes";
-import { importInputs, refreshInputs } from "../../provider/lifecycle/drift";
-import { generateName, nameRuleOf } from "../../provider/lifecycle/naming";
-import { formatPath, parsePath } from "../../provider/lifecycle/paths";
+import { compare } from "../../provider/lifecycle/values/changes";
+import { importInputs, refreshInputs } from "../../provider/lifecycle/values/drift";
+import { generateName, nameRuleOf } from "../../provider/lifecycle/references/naming";
+import { formatPath, parsePath } from "../../provider/lifecycle/values/paths";
 import { parse } from "../../provider/lifecycle/schema/parse";
 import { compileBlock } from "../../provider/lifecycle/schema/shape";
-import { updateBody } from "../../provider/lifecycle/update-body";
-import { UNKNOWN } from "../../provider/lifecycle/values";
-import { wantedOf } from "../../provider/lifecycle/wanted";
+import { updateBody } from "../../provider/lifecycle/schema/update-body";
+import { UNKNOWN } from "../../provider/lifecycle/values/values";
+import { wantedOf } from "../../provider/lifecycle/values/wanted";
 
 const { optional, required, output } = propertiesOf();
 const description = "";

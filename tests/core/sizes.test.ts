@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { formatSize, parseSize } from "../../provider/lifecycle/sizes";
+import { formatSize, parseSize } from "../../provider/lifecycle/values/sizes";
 
 test.each(["8 GiB", "8gib", "8Gi", "8G", "8 GB", "8192 MiB", " 8\u00a0GiB ", "0.0078125 TiB", "8589934592 B"])(
   "%j is 8 GiB",

@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { lookups } from "../../provider/functions";
 import { pluralOf } from "../../provider/functions/derived";
-import { isAlwaysSet } from "../../provider/lifecycle/outputs";
+import { isAlwaysSet } from "../../provider/lifecycle/values/outputs";
 import { resources } from "../../provider/resources";
 import type { Case } from "../lifecycle/table";
 import { Driver, type Json } from "../support/driver";

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { formatPath, parsePath } from "../../provider/lifecycle/paths";
+import { formatPath, parsePath } from "../../provider/lifecycle/values/paths";
 import { allProperties, isFixed } from "../../provider/lifecycle/schema/shape";
 import { resources } from "../../provider/resources";
 import { propertyAt } from "./run";

@@ -1,7 +1,7 @@
 /** Takes a case through create, each change and its drift, import, loss and destroy, checking by raw REST. */
 import { compareVersions } from "../../provider/api";
 import { pathOf } from "../../provider/lifecycle";
-import { isWithin, parsePath, valueAt, type Path } from "../../provider/lifecycle/paths";
+import { isWithin, parsePath, valueAt, type Path } from "../../provider/lifecycle/values/paths";
 import { allProperties, isFixed } from "../../provider/lifecycle/schema/shape";
 import { resources } from "../../provider/resources";
 import type { SimulatorOptions } from "../../simulator";

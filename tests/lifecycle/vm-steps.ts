@@ -1,5 +1,5 @@
 /** What the cases of `Vm` share: each runs on a stopped VM, and on a running one that may reboot. */
-import { valueAt } from "../../provider/lifecycle/paths";
+import { valueAt } from "../../provider/lifecycle/values/paths";
 import type { Json } from "../support/driver";
 import type { Xml } from "../support/simulator";
 import { stoppedVm, VmSite } from "../support/vm-site";

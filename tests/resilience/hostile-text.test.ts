@@ -1,7 +1,7 @@
 /** Every text input of every resource, as the lifecycle cases set it, with hostile text put into it. */
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { valueAt, type Path } from "../../provider/lifecycle/paths";
+import { valueAt, type Path } from "../../provider/lifecycle/values/paths";
 import { parse } from "../../provider/lifecycle/schema/parse";
 import { inputsOf, isFixed, type Shape } from "../../provider/lifecycle/schema/shape";
 import { resources } from "../../provider/resources";

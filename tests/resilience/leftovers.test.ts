@@ -1,7 +1,7 @@
 /** What the run after a killed one says, and when it must say nothing. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { generateId, isMarkedFor } from "../../provider/lifecycle/naming";
+import { generateId, isMarkedFor } from "../../provider/lifecycle/references/naming";
 import { Driver, type Json } from "../support/driver";
 import { startTestSimulator, type TestSimulator } from "../support/simulator";
 import { scratchFolder } from "../support/stack";

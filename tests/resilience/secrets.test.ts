@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { formatPath } from "../../provider/lifecycle/paths";
+import { formatPath } from "../../provider/lifecycle/values/paths";
 import { allProperties } from "../../provider/lifecycle/schema/shape";
 import { resources } from "../../provider/resources";
 import type { Front } from "../../simulator";

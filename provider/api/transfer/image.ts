@@ -110,3 +110,16 @@ export async function readExtents(
   await Promise.all(Array.from({ length: WORKERS }, work));
   if (failures.length > 0) throw failures[0];
 }
+
+/** Merges neighbours of one kind. */
+export async function* joined(extents: AsyncIterable<Extent>): AsyncIterable<Extent> {
+  let run: Extent | undefined;
+  for await (const extent of extents) {
+    if (run?.kind === extent.kind) run.length += extent.length;
+    else {
+      if (run) yield run;
+      run = extent;
+    }
+  }
+  if (run) yield run;
+}

@@ -1,7 +1,7 @@
 import { promisify } from "node:util";
 import { constants, inflateRaw } from "node:zlib";
-import { type Bytes, type Extent, type Image, readBytes, ShortRead } from "./image";
-import { type Qcow2Header, readQcow2Header } from "./qcow2-header";
+import { joined, readBytes, ShortRead, type Bytes, type Extent, type Image } from "./image";
+import { readQcow2Header, type Qcow2Header } from "./qcow2-header";
 
 const CACHED_TABLES = 8;
 const SECTOR = 512;
@@ -44,21 +44,15 @@ export class Qcow2Image implements Image {
     return this.header.size;
   }
 
-  async *extents(start: number = 0, end: number = this.size): AsyncIterable<Extent> {
-    let run: Extent | undefined;
-    for await (const mapping of this.mappings(start, end)) {
-      const { start, length, kind } = mapping;
-      const parts =
-        kind === "hole" && this.below ? this.below.extents(start, start + length) : [{ start, length, kind }];
-      for await (const part of parts) {
-        if (run?.kind === part.kind) run.length += part.length;
-        else {
-          if (run) yield run;
-          run = part;
-        }
-      }
+  extents(start: number = 0, end: number = this.size): AsyncIterable<Extent> {
+    return joined(this.pieces(start, end));
+  }
+
+  private async *pieces(from: number, to: number): AsyncIterable<Extent> {
+    for await (const { start, length, kind } of this.mappings(from, to)) {
+      if (kind === "hole" && this.below) yield* this.below.extents(start, start + length);
+      else yield { start, length, kind };
     }
-    if (run) yield run;
   }
 
   async read(target: Buffer, position: number): Promise<void> {

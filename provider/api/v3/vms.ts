@@ -1,11 +1,10 @@
 import type { Network, Nic, ReportedDevice, Snapshot, Template, Vm, VnicProfile } from "../../../model";
 import { type Context, isSet, type Route, route, unsupported, withoutQuery } from "../older/route";
+import { BLANK_TEMPLATE } from "../built-in";
 import { atLeast } from "../versions";
 import { childOf, element, type XmlElement } from "../xml/document";
 import { diskOf } from "./disks";
 import { flagIf, withValue } from "./documents";
-
-const BLANK_TEMPLATE = "00000000-0000-0000-0000-000000000000";
 
 /** Puts the disks that a body's attachments name where v3 expects them. */
 function withDisks({ rest }: Context, document: XmlElement | undefined, attachments: Vm["disk_attachments"]): void {

@@ -1,4 +1,4 @@
-import { CLUSTER, type Extent, type Image, readExtents, roundUp, runsOf } from "../../api/transfer/image";
+import { CLUSTER, joined, readExtents, roundUp, runsOf, type Extent, type Image } from "../../api/transfer/image";
 import type { Qcow2Writer } from "./qcow2-writer";
 
 /**
@@ -50,16 +50,4 @@ async function* missing(extents: AsyncIterable<Extent>, writer: Qcow2Writer): As
       from = to;
     }
   }
-}
-
-async function* joined(extents: AsyncIterable<Extent>): AsyncIterable<Extent> {
-  let run: Extent | undefined;
-  for await (const extent of extents) {
-    if (run?.kind === extent.kind) run.length += extent.length;
-    else {
-      if (run) yield run;
-      run = extent;
-    }
-  }
-  if (run) yield run;
 }

@@ -1,10 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { connect } from "../../api";
 import { kinds, listed, messageOf, suggestion, type Context, type Located, type Resource } from "../../lifecycle";
-import { nameOf } from "../../lifecycle/directory";
+import { nameOf } from "../../lifecycle/references/directory";
 import { adopt, contextOf, type Operation } from "../../lifecycle/operations";
-import { formatPath } from "../../lifecycle/paths";
-import { Run } from "../../lifecycle/run";
+import { formatPath } from "../../lifecycle/values/paths";
+import { Run } from "../../lifecycle/ordering/run";
 import { tokenOf, nameInToken } from "../../pulumi/tokens";
 import { resources } from "../../resources";
 import { settingsFrom, type ConnectionFlags } from "../connection-flags";

@@ -2,8 +2,8 @@
 import type { Disk, StructName, Vm } from "../../../model";
 import { atLeast, firstVersionOf } from "../../api";
 import { isDenied, kinds, type Context, type Kind, type Located, type Resource } from "../../lifecycle";
-import { asValues } from "../../lifecycle/values";
-import { ownableIn } from "../../resources/vm/disks/ownership";
+import { asValues } from "../../lifecycle/values/values";
+import { ownableIn } from "../../resources/vm/inputs/disks/ownership";
 import { isBuiltIn } from "./built-in";
 
 export interface Selection {

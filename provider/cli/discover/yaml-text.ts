@@ -1,7 +1,7 @@
 /** A YAML program reads `$$` as `$`. Pulumi's generator escapes `${` as `$${`, and leaves a text's own `$$` as it is. */
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { listed } from "../../lifecycle/errors";
-import type { Values } from "../../lifecycle/values";
+import type { Values } from "../../lifecycle/values/values";
 import { warn } from "../output";
 
 export function warnOfDoubleDollars(label: string, inputs: Values): void {

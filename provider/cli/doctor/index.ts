@@ -10,7 +10,7 @@ import {
 } from "../../api";
 import { Failure } from "../../api/http/failures";
 import type { Problem } from "../../lifecycle/errors";
-import { formatPath } from "../../lifecycle/paths";
+import { formatPath } from "../../lifecycle/values/paths";
 import { settingsFrom, type ConnectionFlags } from "../connection-flags";
 import { print, warn } from "../output";
 import { anonymousGet, describeTrust, fetchCa } from "./certificate";

@@ -1,6 +1,6 @@
 import type { Role } from "../../../model";
 import type { Engine } from "../../api";
-import { isDenied } from "../../lifecycle/directory";
+import { isDenied } from "../../lifecycle/references/directory";
 import { listed } from "../../lifecycle/errors";
 import { counted } from "../output";
 import type { Verdict } from "./check";

@@ -1,8 +1,8 @@
 import type { Resource } from "../../lifecycle";
-import { configurationShape } from "../../lifecycle/configuration";
+import { configurationShape } from "../../lifecycle/definitions/configuration";
 import { messageOf } from "../../lifecycle/errors";
 import { contextOf, diff, refresh, type Operation, type Stored } from "../../lifecycle/operations";
-import { formatPath, parsePath } from "../../lifecycle/paths";
+import { formatPath, parsePath } from "../../lifecycle/values/paths";
 import { configurationIn } from "../../pulumi/config-calls";
 import { Secrets } from "../../pulumi/secrets";
 import { Session } from "../../pulumi/session";

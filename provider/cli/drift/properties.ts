@@ -1,10 +1,10 @@
 /** Turns the lifecycle's changes into values that people read: names for ids, units for bytes, and no secret. */
 import type { Change, Directory } from "../../lifecycle";
-import { isId } from "../../lifecycle/kinds";
-import { formatPath, isWithin, valueAt, type Path } from "../../lifecycle/paths";
+import { isId } from "../../lifecycle/references/kinds";
+import { formatPath, isWithin, valueAt, type Path } from "../../lifecycle/values/paths";
 import { spellScalar } from "../../lifecycle/schema/parse";
 import { inputsOf, type Shape } from "../../lifecycle/schema/shape";
-import { asList, asValues, type Value, type Values } from "../../lifecycle/values";
+import { asList, asValues, type Value, type Values } from "../../lifecycle/values/values";
 import type { DriftedProperty } from "./report";
 
 const HIDDEN = "[secret]";

@@ -1,11 +1,11 @@
-import type { Resource } from "../definition";
+import type { Resource } from "../definitions/definition";
 import { messageOf, type Problem } from "../errors";
-import { generateName, nameRuleOf, type NamingRequest } from "../naming";
-import { parsePath } from "../paths";
+import { generateName, nameRuleOf, type NamingRequest } from "../references/naming";
+import { parsePath } from "../values/paths";
 import { parse } from "../schema/parse";
 import { inputsOf } from "../schema/shape";
-import { marksOf, withMarks, withoutMarks } from "../stored";
-import { hasUnknown, type Values } from "../values";
+import { marksOf, withMarks, withoutMarks } from "../values/stored";
+import { hasUnknown, type Values } from "../values/values";
 import { draftOf } from "./context";
 
 export interface Checked {

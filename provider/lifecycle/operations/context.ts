@@ -1,13 +1,13 @@
 import type { Engine } from "../../api";
-import type { Context, Draft, ReadStep, Resource } from "../definition";
-import { Directory } from "../directory";
-import { pathOf } from "../kinds";
-import { readBlock } from "../mapping";
-import { parsePath, valueAt, type Path } from "../paths";
-import type { Activity, Run } from "../run";
+import type { Context, Draft, ReadStep, Resource } from "../definitions/definition";
+import { Directory } from "../references/directory";
+import { pathOf } from "../references/kinds";
+import { readBlock } from "../schema/mapping";
+import { parsePath, valueAt, type Path } from "../values/paths";
+import type { Activity, Run } from "../ordering/run";
 import { parse } from "../schema/parse";
-import { withoutMarks } from "../stored";
-import { hasUnknown, knownPart, overlay, type Value, type Values } from "../values";
+import { withoutMarks } from "../values/stored";
+import { hasUnknown, knownPart, overlay, type Value, type Values } from "../values/values";
 import type { Origin } from "./leftovers";
 
 /** What a front end gives to one operation. */

@@ -1,17 +1,17 @@
 /** Brings an existing object to what is wanted, and proves it by a read. Creates and updates both end here. */
 import { WaitTimeout } from "../../api";
-import { Changes, compare, type Change } from "../changes";
-import type { Context, Resource, UpdateStep } from "../definition";
+import { Changes, compare, type Change } from "../values/changes";
+import type { Context, Resource, UpdateStep } from "../definitions/definition";
 import { listed, messageOf } from "../errors";
-import { outputsOf } from "../outputs";
-import { formatPath, isWithin, type Path } from "../paths";
-import type { ReferenceIds } from "../references";
+import { outputsOf } from "../values/outputs";
+import { formatPath, isWithin, type Path } from "../values/paths";
+import type { ReferenceIds } from "../references/references";
 import { spellScalar } from "../schema/parse";
 import { isFixed, without, withoutWriteOnly } from "../schema/shape";
-import { withBookkeeping } from "../stored";
-import { updateBody } from "../update-body";
-import type { Value, Values } from "../values";
-import { layeredBlock, wantedOf } from "../wanted";
+import { withBookkeeping } from "../values/stored";
+import { updateBody } from "../schema/update-body";
+import type { Value, Values } from "../values/values";
+import { layeredBlock, wantedOf } from "../values/wanted";
 import { apiPath, labelOf, observe, type Observation } from "./context";
 
 /** The engine saves some values in a callback, and those run about every ten seconds. */

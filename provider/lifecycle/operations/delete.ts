@@ -1,10 +1,10 @@
-import type { DeleteStep, Resource } from "../definition";
-import { rememberedBy, resolveReferences } from "../references";
-import type { Activity } from "../run";
+import type { DeleteStep, Resource } from "../definitions/definition";
+import { rememberedBy, resolveReferences } from "../references/references";
+import type { Activity } from "../ordering/run";
 import { withoutWriteOnly } from "../schema/shape";
-import { bookkeepingOf } from "../stored";
-import type { Values } from "../values";
-import { layeredBlock } from "../wanted";
+import { bookkeepingOf } from "../values/stored";
+import type { Values } from "../values/values";
+import { layeredBlock } from "../values/wanted";
 import { apiPath, canonical, contextOf, findEntity, labelOf, observe, type Operation, type Stored } from "./context";
 
 /** Succeeds if the object is already gone. */

@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
-import { Changes, compare, type Change } from "../changes";
-import type { Context, ReplaceStep, Resource } from "../definition";
-import { needsUniqueName } from "../naming";
-import { isWithin, type Path } from "../paths";
-import { rememberedBy, resolveReferences } from "../references";
+import { Changes, compare, type Change } from "../values/changes";
+import type { Context, ReplaceStep, Resource } from "../definitions/definition";
+import { needsUniqueName } from "../references/naming";
+import { isWithin, type Path } from "../values/paths";
+import { rememberedBy, resolveReferences } from "../references/references";
 import { inputsOf, isFixed, withoutWriteOnly } from "../schema/shape";
-import { bookkeepingOf, marksOf } from "../stored";
-import { hasUnknown, type Values } from "../values";
-import { layeredBlock, wantedOf } from "../wanted";
+import { bookkeepingOf, marksOf } from "../values/stored";
+import { hasUnknown, type Values } from "../values/values";
+import { layeredBlock, wantedOf } from "../values/wanted";
 import { apiPath, canonical, contextOf, draftOf, labelOf, observe, type Operation, type Stored } from "./context";
 import { previewCreate } from "./create";
 

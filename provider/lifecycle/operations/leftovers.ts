@@ -1,12 +1,12 @@
 /** Finds the object that a killed run made for a resource and never got into the state. */
 import { EngineError, looseTerm } from "../../api";
-import type { Context, Resource } from "../definition";
-import { isDenied, nameOf, NOWHERE, type Located } from "../directory";
-import type { Kind } from "../kinds";
-import { writeBlock } from "../mapping";
-import { isMarkedFor, needsUniqueName, stemOf } from "../naming";
-import { scopeOf } from "../references";
-import type { Values } from "../values";
+import type { Context, Resource } from "../definitions/definition";
+import { isDenied, nameOf, NOWHERE, type Located } from "../references/directory";
+import type { Kind } from "../references/kinds";
+import { writeBlock } from "../schema/mapping";
+import { isMarkedFor, needsUniqueName, stemOf } from "../references/naming";
+import { scopeOf } from "../references/references";
+import type { Values } from "../values/values";
 import { findEntity, type Operation } from "./context";
 
 /** The kinds that can be many, and whose names the engine can search by pattern. */

@@ -1,9 +1,9 @@
-import type { Context, Resource } from "../definition";
-import { isDenied, NOWHERE, type Located } from "../directory";
+import type { Context, Resource } from "../definitions/definition";
+import { isDenied, NOWHERE, type Located } from "../references/directory";
 import { PropertyError } from "../errors";
-import { needsUniqueName } from "../naming";
-import { scopeOf } from "../references";
-import type { Values } from "../values";
+import { needsUniqueName } from "../references/naming";
+import { scopeOf } from "../references/references";
+import type { Values } from "../values/values";
 import type { Operation } from "./context";
 
 /** The objects that have this name where the resource's object would need it. */

@@ -1,11 +1,11 @@
 /** The checks that a create and an update share, in a preview and again before the change. */
-import type { Context, Resource } from "../definition";
+import type { Context, Resource } from "../definitions/definition";
 import { PropertyError } from "../errors";
-import { resolveReferences, type Resolution, type Resolved } from "../references";
+import { resolveReferences, type Resolution, type Resolved } from "../references/references";
 import { repeatedEntries } from "../schema/parse";
 import { inputsOf, without } from "../schema/shape";
-import type { Values } from "../values";
-import { checkVersions, isSupported } from "../versions";
+import type { Values } from "../values/values";
+import { checkVersions, isSupported } from "../definitions/versions";
 import type { Goal } from "./converge";
 
 export interface Prepared extends Resolved {

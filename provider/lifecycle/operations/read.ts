@@ -1,12 +1,12 @@
-import type { Context, Resource } from "../definition";
-import { importInputs, refreshInputs } from "../drift";
+import type { Context, Resource } from "../definitions/definition";
+import { importInputs, refreshInputs } from "../values/drift";
 import { LookupError } from "../errors";
-import { isUuid } from "../kinds";
-import { outputsOf } from "../outputs";
-import { rememberedBy, resolveReferences, stillUsed } from "../references";
+import { isUuid } from "../references/kinds";
+import { outputsOf } from "../values/outputs";
+import { rememberedBy, resolveReferences, stillUsed } from "../references/references";
 import { without } from "../schema/shape";
-import { bookkeepingOf, marksOf, withBookkeeping, withMarks } from "../stored";
-import { isSupported } from "../versions";
+import { bookkeepingOf, marksOf, withBookkeeping, withMarks } from "../values/stored";
+import { isSupported } from "../definitions/versions";
 import { canonical, contextOf, observe, type Operation, type Stored } from "./context";
 
 /** The stored resource as the engine has it now, or undefined if the engine says that it is gone. */

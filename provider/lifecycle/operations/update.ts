@@ -1,14 +1,14 @@
-import type { Changes } from "../changes";
-import type { Context, Resource } from "../definition";
+import type { Changes } from "../values/changes";
+import type { Context, Resource } from "../definitions/definition";
 import { PropertyError } from "../errors";
-import { outputsOf, predictOutputs } from "../outputs";
-import { parsePath, type Path } from "../paths";
-import { rememberedBy, resolveReferences, stillThere, unresolved } from "../references";
-import type { Activity } from "../run";
+import { outputsOf, predictOutputs } from "../values/outputs";
+import { parsePath, type Path } from "../values/paths";
+import { rememberedBy, resolveReferences, stillThere, unresolved } from "../references/references";
+import type { Activity } from "../ordering/run";
 import { isFixed, withoutWriteOnly } from "../schema/shape";
-import { bookkeepingOf, marksOf } from "../stored";
-import { hasUnknown, UNKNOWN, type Values } from "../values";
-import { layeredBlock } from "../wanted";
+import { bookkeepingOf, marksOf } from "../values/stored";
+import { hasUnknown, UNKNOWN, type Values } from "../values/values";
+import { layeredBlock } from "../values/wanted";
 import {
   apiPath,
   canonical,

@@ -1,7 +1,7 @@
 import type { Problem } from "../errors";
-import type { Path } from "../paths";
-import { suggestion } from "../suggestions";
-import { isValues, UNKNOWN, type Value, type Values } from "../values";
+import type { Path } from "../values/paths";
+import { suggestion } from "./suggestions";
+import { isValues, UNKNOWN, type Value, type Values } from "../values/values";
 import {
   collectionOf,
   entriesOf,

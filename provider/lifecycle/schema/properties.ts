@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { StructName, Structs } from "../../../model";
-import type { Some } from "../values";
+import type { Some } from "../values/values";
 
 /**
  * What changing an input costs. `reboot` is an update that a running VM takes only at its next boot.

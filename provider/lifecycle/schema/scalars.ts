@@ -2,11 +2,11 @@
 import { isIP, SocketAddress } from "node:net";
 import { z } from "zod";
 import { illegalXmlCharacter } from "../../api";
-import type { Kind } from "../kinds";
-import { valueAt } from "../paths";
-import { formatSize, parseSize } from "../sizes";
-import { suggestion } from "../suggestions";
-import type { Value } from "../values";
+import type { Kind } from "../references/kinds";
+import { valueAt } from "../values/paths";
+import { formatSize, parseSize } from "../values/sizes";
+import { suggestion } from "./suggestions";
+import type { Value } from "../values/values";
 
 export type ScalarType = "string" | "integer" | "number" | "boolean";
 

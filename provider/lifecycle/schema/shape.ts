@@ -1,8 +1,8 @@
 /** A resource's zod schema as a plain tree, which every lifecycle step walks. */
 import { z } from "zod";
 import type { StructName } from "../../../model";
-import type { Path } from "../paths";
-import { asList, asValues, isValues, UNKNOWN, type Value, type Values } from "../values";
+import type { Path } from "../values/paths";
+import { asList, asValues, isValues, UNKNOWN, type Value, type Values } from "../values/values";
 import { declarationOf, type Cost, type PropertyMeta, type Role } from "./properties";
 import { scalarInfoOf, type ScalarInfo } from "./scalars";
 

@@ -5,6 +5,7 @@ import {
   defineResource,
   flag,
   kinds,
+  lastingUsers,
   listed,
   propertiesOf,
   PropertyError,
@@ -16,7 +17,6 @@ import {
   type PlanStep,
   type ValuesOf,
 } from "../../lifecycle";
-import { lastingUsers } from "./removal";
 import { describeGrant, holderOf, targetOf } from "./targets";
 
 type Principal = User & Group;

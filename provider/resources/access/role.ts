@@ -8,11 +8,11 @@ import {
   objectName,
   propertiesOf,
   PropertyError,
+  removeOnceUnused,
   suggestion,
   text,
   type Context,
 } from "../../lifecycle";
-import { removeOnceUnused } from "./removal";
 
 const SUPER_USER = "00000000-0000-0000-0000-000000000001";
 

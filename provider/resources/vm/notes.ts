@@ -2,7 +2,7 @@
 import { z } from "zod";
 import type { Vm } from "../../../model";
 import { formatPath, type Context, type Path, type Values } from "../../lifecycle";
-import { isOn, type Edit } from "./block";
+import { isOn, type Edit } from "./inputs/block";
 
 const schema = z.object({
   /** The id of the disk behind each key of `disks`, so that renaming a disk does not make it another one. */

@@ -1,0 +1,97 @@
+import type { Engine } from "../../api";
+import { Memo } from "../references/memo";
+import type { Values } from "../values/values";
+
+/** How long the rest of a run must have been idle before a wait for it gives up. It covers the gap between two steps. */
+const QUIET_MS = 6000;
+
+/** A create, update or delete that is under way. */
+export interface Activity {
+  resource: string;
+  verb: "create" | "update" | "delete";
+  id?: string;
+  /** The declared inputs, with references as ids. */
+  values: Values;
+  /** It is itself waiting for others. */
+  waiting: boolean;
+}
+
+/** What the operations of one preview or update share. */
+export class Run {
+  readonly memo = new Memo();
+  /** Names that earlier steps of a preview will give to objects. */
+  readonly plannedNames = new Set<string>();
+  /** Ids of objects whose names this run may free, by renaming or replacing them. */
+  readonly yieldingNames = new Set<string>();
+
+  /** The identities of the resources that the program keeps, by their type and their object's id. */
+  private readonly keepers = new Map<string, Set<string>>();
+  private readonly activities = new Set<Activity>();
+  private readonly locks = new Map<string, Promise<unknown>>();
+  private lastProgress = 0;
+
+  async during<Result>(activity: Activity, work: () => Promise<Result>): Promise<Result> {
+    this.activities.add(activity);
+    try {
+      return await work();
+    } finally {
+      this.activities.delete(activity);
+      this.lastProgress = Date.now();
+    }
+  }
+
+  keep(resource: string, id: string, identity: string): void {
+    const key = `${resource} ${id}`;
+    this.keepers.set(key, (this.keepers.get(key) ?? new Set<string>()).add(identity));
+  }
+
+  /** Another resource that stands for the same object, and stays in the program. */
+  otherKeeper(resource: string, id: string, identity: string): string | undefined {
+    return [...(this.keepers.get(`${resource} ${id}`) ?? [])].find((other) => other !== identity);
+  }
+
+  othersThan(activity: Activity | undefined): Activity[] {
+    return [...this.activities].filter((other) => other !== activity);
+  }
+
+  async exclusive<Result>(activity: Activity | undefined, key: string, work: () => Promise<Result>): Promise<Result> {
+    const earlier = this.locks.get(key);
+    const mine = (earlier ? this.waiting(activity, () => earlier) : Promise.resolve()).then(work);
+    const released = mine.catch(() => undefined);
+    this.locks.set(key, released);
+    try {
+      return await mine;
+    } finally {
+      if (this.locks.get(key) === released) this.locks.delete(key);
+    }
+  }
+
+  async waitForOthers(
+    activity: Activity | undefined,
+    engine: Engine,
+    probe: () => Promise<boolean>,
+    doing: string,
+  ): Promise<boolean> {
+    if (await probe()) return true;
+    const started = Date.now();
+    const outcome = async (): Promise<"met" | "quiet" | undefined> => {
+      // Decided before the probe, so that work which ends during the probe is not missed.
+      const isQuiet =
+        this.othersThan(activity).every(({ waiting }) => waiting) &&
+        Date.now() - Math.max(started, this.lastProgress) > QUIET_MS;
+      return (await probe()) ? "met" : isQuiet ? "quiet" : undefined;
+    };
+    return (await this.waiting(activity, () => engine.waitFor(outcome, { doing }))) === "met";
+  }
+
+  private async waiting<Result>(activity: Activity | undefined, wait: () => Promise<Result>): Promise<Result> {
+    if (!activity) return wait();
+    activity.waiting = true;
+    this.lastProgress = Date.now();
+    try {
+      return await wait();
+    } finally {
+      activity.waiting = false;
+    }
+  }
+}

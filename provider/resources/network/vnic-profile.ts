@@ -1,0 +1,121 @@
+import type { VnicProfile } from "../../../model";
+import { atLeast } from "../../api";
+import {
+  defineResource,
+  flag,
+  fromPairs,
+  kinds,
+  objectName,
+  patiently,
+  propertiesOf,
+  reference,
+  releaseIf,
+  text,
+  textMap,
+  toPairs,
+  unlessReleased,
+  type UpdateStep,
+  type ValuesOf,
+} from "../../lifecycle";
+import { USED_BY_VMS } from "./logical-network/assignments";
+
+const DEFAULT_FILTER = "vdsm-no-mac-spoofing";
+
+const { required, optional } = propertiesOf("VnicProfile");
+
+const properties = {
+  name: optional(objectName("any", 256), { description: "The name, unique in the network.", path: "name" }),
+  description: optional(text(), { description: "What the profile is for.", path: "description" }),
+  network: required(reference(kinds.network), {
+    description: "The VM network that NICs with this profile join.",
+    path: "network",
+    change: "replace",
+  }),
+  networkFilter: optional(reference(kinds.networkFilter), {
+    description: `The libvirt filter on the NICs; \`${DEFAULT_FILTER}\` by default.`,
+    write: (id) => ({ network_filter: { id } }),
+    since: "4.0",
+    clear: {},
+  }),
+  unfiltered: optional(flag(), {
+    description: "Whether the NICs have no filter at all, as nested VMs and shared addresses need.",
+    read: ({ network_filter, pass_through }) => !network_filter?.id && pass_through?.mode !== "enabled",
+    write: (unfiltered) => (unfiltered ? { network_filter: {} } : {}),
+    since: "4.0",
+    engineDefault: false,
+  }),
+  portMirroring: optional(flag(), {
+    description: "Whether the NICs see all of the network's traffic on their host. Fixed while VMs use the profile.",
+    path: "port_mirroring",
+    engineDefault: false,
+  }),
+  passThrough: optional(flag(), {
+    description:
+      "Whether the NICs are SR-IOV virtual functions, which take no filter, mirroring or QoS. " +
+      "Fixed while VMs use the profile.",
+    read: ({ pass_through }) => pass_through?.mode === "enabled",
+    write: (enabled) => ({ pass_through: { mode: enabled ? "enabled" : "disabled" } }),
+    since: "3.6",
+    engineDefault: false,
+  }),
+  migratable: optional(flag(), {
+    description: "Whether VMs with such a pass-through NIC can migrate.",
+    read: ({ migratable }) => migratable ?? false,
+    write: (migratable) => ({ migratable }),
+    since: "4.1",
+    engineDefault: false,
+  }),
+  failover: optional(reference(kinds.vnicProfile), {
+    description:
+      "The profile that stands in for a migratable pass-through NIC while its VM migrates. Give one of another network by its id. The engine's API cannot unset it.",
+    path: "failover",
+    keepWhenRemoved: true,
+  }),
+  qos: optional(reference(kinds.qos), { description: "A QoS of type `network`, which limits each NIC.", path: "qos" }),
+  customProperties: optional(textMap(), {
+    description: "Device properties for hooks on the hosts. The engine's configuration must define each name.",
+    read: ({ custom_properties }) => fromPairs(custom_properties),
+    write: (map) => ({ custom_properties: toPairs(map) }),
+  }),
+};
+
+/** An undeclared filter is the default one, except on a pass-through profile, which can have none. */
+async function impliedFilter(step: UpdateStep<VnicProfile, ValuesOf<typeof properties>>): Promise<VnicProfile> {
+  const { wanted, actual, changes, directory, engine } = step;
+  const isOpen = wanted.networkFilter === undefined && changes.has("networkFilter", "unfiltered", "passThrough");
+  if (!isOpen || !atLeast(await engine.version(), "4.0")) return {};
+  if (wanted.unfiltered || (wanted.passThrough ?? actual.passThrough)) return { network_filter: {} };
+  return { network_filter: { id: await directory.resolve(kinds.networkFilter, DEFAULT_FILTER) } };
+}
+
+export const vnicProfile = defineResource({
+  name: "VnicProfile",
+  description: "A way for VMs' NICs to join a network: with which filter, limits and kind of device.",
+  kind: kinds.vnicProfile,
+  scope: ["network"],
+  properties,
+
+  validate({ known, isUnknown, problem }) {
+    if (known.networkFilter === "") problem("networkFilter", "For no filter, leave it out and set unfiltered: true.");
+    if (known.networkFilter && known.unfiltered) problem("unfiltered", "A networkFilter is given too.");
+    if (isUnknown("passThrough")) return;
+    const excluded = known.passThrough
+      ? (["networkFilter", "unfiltered", "portMirroring", "qos"] as const)
+      : (["migratable", "failover"] as const);
+    for (const input of excluded.filter((name) => known[name])) {
+      problem(input, known.passThrough ? "A pass-through profile cannot have it." : "It needs passThrough.");
+    }
+  },
+
+  observe: ({ network_filter }, step) => ({
+    networkFilter: unlessReleased(step, "networkFilter", network_filter?.id),
+  }),
+
+  async update(step) {
+    await step.put({ ...step.body(), ...(await impliedFilter(step)) });
+    releaseIf(step, "networkFilter", step.changes.clears("networkFilter"));
+  },
+
+  delete: (step) =>
+    patiently(step, { doing: `waiting for ${step.label} to be unused`, refusal: USED_BY_VMS }, () => step.remove()),
+});

@@ -1,0 +1,158 @@
+import { z } from "zod";
+import { ENUMS, type DataCenter, type Network } from "../../../model";
+import { compareVersions, levelOf, supports, type Engine } from "../../api";
+import {
+  choice,
+  compatibilityLevel,
+  defineResource,
+  describeAll,
+  flag,
+  fromEngine,
+  kinds,
+  listed,
+  objectName,
+  orNone,
+  patiently,
+  propertiesOf,
+  PropertyError,
+  stillHolds,
+  text,
+  toEngine,
+  type UpdateStep,
+  type ValuesOf,
+} from "../../lifecycle";
+import { linkProperties } from "../network/logical-network/properties";
+import { keepingHostsInSync, MANAGEMENT_NETWORK } from "../network/on-hosts";
+import { contentsOfDataCenter } from "./contents";
+import { awaitedLevels, checkLevel, clustersBelow, raiseIfReady } from "./levels";
+
+const { optional, output } = propertiesOf("DataCenter");
+
+const managementNetwork = z.object(linkProperties());
+
+const properties = {
+  name: optional(objectName("ascii", 40), { description: "The name, unique in the engine.", path: "name" }),
+  description: optional(text({ pattern: /^\p{ASCII}*$/u, accepts: "ASCII text" }), {
+    description: "What the data center is for.",
+    path: "description",
+  }),
+  comment: optional(text(), { description: "A free-form note.", path: "comment" }),
+  local: optional(flag(), {
+    description: "Whether it uses a host's own disks. A local data center takes one cluster and one host.",
+    path: "local",
+    default: false,
+  }),
+  version: optional(compatibilityLevel(), {
+    description:
+      "The compatibility version; the engine's newest for a new data center. Raise it together with that of every " +
+      "cluster in it. Raising it upgrades the format of the data domains, which cannot be undone.",
+    path: "version",
+    always: true,
+  }),
+  quotaMode: optional(choice(ENUMS.QuotaModeType), {
+    description: "Whether quotas are enforced (`enabled`), only logged (`audit`) or ignored.",
+    path: "quota_mode",
+    engineDefault: "disabled",
+  }),
+  managementNetwork: optional(managementNetwork, {
+    description:
+      "Settings of `ovirtmgmt`, the network that every data center comes with. Changing them under running hosts " +
+      "can cut those off from the engine.",
+    write: () => ({}),
+  }),
+  managementNetworkId: output(text(), { description: "The id of `ovirtmgmt`, or empty if there is none." }),
+  status: output(text(), {
+    description: "The status when it was last read. It is `uninitialized` until a data domain is attached.",
+    path: "status",
+  }),
+};
+
+type Step = UpdateStep<DataCenter, ValuesOf<typeof properties>>;
+
+async function managementNetworkOf(engine: Engine, path: string): Promise<Network | undefined> {
+  return (await orNone(engine.list("Network", `${path}/networks`))).find(({ name }) => name === MANAGEMENT_NETWORK);
+}
+
+async function updateManagementNetwork(step: Step): Promise<void> {
+  const { engine, changes, label } = step;
+  const network = await managementNetworkOf(engine, step.path);
+  if (!network) throw new PropertyError("managementNetwork", `The ${label} has no network ${MANAGEMENT_NETWORK}.`);
+  const body = toEngine<Network>(managementNetwork, step.wanted.managementNetwork ?? {});
+  if (changes.clears("managementNetwork.vlan")) body.vlan = {};
+  await keepingHostsInSync(step, network, () =>
+    engine.update("Network", `networks/${network.id}`, body, { doing: `updating the management network of ${label}` }),
+  );
+}
+
+function awaitsClusters(label: string, level: string, behind: readonly { name?: string }[]): string {
+  return (
+    `The ${label} goes to ${level} only once this run has raised ${listed(describeAll("cluster", behind))}. ` +
+    "A cluster is raised only by its own `version`; until all are, the data center stays as it is."
+  );
+}
+
+async function raise(step: Step, level: string): Promise<void> {
+  (await awaitedLevels(step)).set(step.id, level);
+  const behind = await raiseIfReady(step, step.id);
+  if (behind.length === 0) return;
+  step.notes.awaitedLevel = level;
+  step.warn(awaitsClusters(step.label, level, behind));
+}
+
+export const dataCenter = defineResource({
+  name: "DataCenter",
+  description:
+    "A data center: the clusters, networks and storage domains that belong together. " +
+    "It comes with the network `ovirtmgmt` and the quota `Default`.",
+  kind: kinds.dataCenter,
+  properties,
+
+  async plan(step) {
+    const { known, changes, current } = step;
+    if (known.version === undefined || !changes.has("version")) return;
+    await checkLevel(step, known.version);
+    const behind = current && step.preview ? await clustersBelow(step, current.id, known.version) : [];
+    if (behind.length > 0) step.warn(awaitsClusters(`data center ${current?.entity.name}`, known.version, behind));
+  },
+
+  async isDue({ engine, path, notes: { awaitedLevel } }) {
+    if (typeof awaitedLevel !== "string") return false;
+    const entity = await engine.find("DataCenter", path);
+    return entity !== undefined && compareVersions(levelOf(entity.version), awaitedLevel) < 0;
+  },
+
+  async observe(_, step) {
+    const network = await managementNetworkOf(step.engine, step.path);
+    return {
+      version: (await awaitedLevels(step)).get(step.id),
+      managementNetworkId: network?.id,
+      managementNetwork: network && fromEngine(managementNetwork, network),
+    };
+  },
+
+  // Two adds of one name at once are both stored.
+  create: async ({ exclusive, wanted, add }) => void (await exclusive(`data center ${wanted.name}`, add)),
+
+  async update(step) {
+    const { wanted, entity, changes } = step;
+    const level = wanted.version;
+    const rises = level !== undefined && compareVersions(level, levelOf(entity.version)) > 0;
+    delete step.notes.awaitedLevel;
+    await step.put(step.body(changes.where(({ path }) => !rises || path[0] !== "version")));
+    if (changes.has("managementNetwork")) await updateManagementNetwork(step);
+    if (rises) await raise(step, level);
+  },
+
+  async delete(step) {
+    const { engine, path, label } = step;
+    await patiently(step, { doing: `waiting for ${label} to be empty` }, async () => {
+      // An older engine keeps the last domain attached, in maintenance, when that domain's resource is deleted.
+      const keepsLast = !supports(await engine.version(), "detachLastDomain");
+      const domains = keepsLast ? await engine.list("StorageDomain", `${path}/storagedomains`) : [];
+      const left = domains.find(({ master, status }) => master && status === "maintenance");
+      const contents = await contentsOfDataCenter(engine, path, left?.id);
+      if (contents.length > 0) throw stillHolds(label, contents);
+      await step.remove(left && { query: { force: true } });
+    });
+  },
+});

@@ -1,0 +1,62 @@
+/** The memory and CPUs that a template or an instance type gives to VMs. */
+import { z } from "zod";
+import type { VmBase } from "../../../model";
+import { integer, MiB, propertiesOf, size, type ValidateStep } from "../../lifecycle";
+import { coherentMemory, disorder, type MemorySizes } from "../vm/inputs/memory";
+
+const { optional } = propertiesOf("VmBase");
+
+const derived = { keepWhenRemoved: true, changesWith: ["memory"] };
+
+export const hardwareProperties = {
+  memory: optional(size({ min: MiB, multipleOf: MiB }), {
+    description: "The memory that a guest sees.",
+    path: "memory",
+    keepWhenRemoved: true,
+  }),
+  guaranteedMemory: optional(size({ multipleOf: MiB }), {
+    description:
+      "The physical memory that ballooning never takes. Left out, it is lowered when it would exceed `memory`.",
+    path: "memory_policy.guaranteed",
+    ...derived,
+  }),
+  maxMemory: optional(size({ min: MiB, multipleOf: MiB }), {
+    description: "The limit for adding memory to a running VM. Left out, it becomes four times `memory` when passed.",
+    path: "memory_policy.max",
+    ...derived,
+  }),
+  cpu: optional(
+    z.object({
+      sockets: optional(integer({ min: 1, max: 10_000 }), {
+        description: "The number of sockets.",
+        path: "cpu.topology.sockets",
+        engineDefault: 1,
+      }),
+      cores: optional(integer({ min: 1, max: 254 }), {
+        description: "The cores of each socket.",
+        path: "cpu.topology.cores",
+        engineDefault: 1,
+      }),
+      threads: optional(integer({ min: 1, max: 8 }), {
+        description: "The threads of each core.",
+        path: "cpu.topology.threads",
+        engineDefault: 1,
+      }),
+    }),
+    { description: "The virtual CPUs." },
+  ),
+};
+
+export function validateMemory({ known, problem }: ValidateStep<MemorySizes>): void {
+  const found = disorder(known);
+  if (found) problem(...found);
+}
+
+/** A body that changes the memory of `base`, with the guaranteed and maximum amounts that then fit. */
+export function withCoherentMemory<Body extends VmBase>(body: Body, base: VmBase, wanted: MemorySizes): Body {
+  if (body.memory === undefined) return body;
+  const { guaranteed: guaranteedMemory, max: maxMemory } = base.memory_policy ?? {};
+  // An instance type that was made without memory has a maximum of 0.
+  const held = { memory: base.memory, guaranteedMemory, maxMemory: maxMemory === 0 ? MiB : maxMemory };
+  return { ...body, ...coherentMemory(held, wanted) };
+}

@@ -1,0 +1,171 @@
+import { z } from "zod";
+import { ENUMS, type Watchdog } from "../../../../model";
+import { atLeast } from "../../../api";
+import { choice, flag, fromEngine, integer, propertiesOf, PropertyError, text } from "../../../lifecycle";
+import { needs, type Block, type VmUpdate } from "./block";
+import { noteStored } from "../notes";
+
+const { optional } = propertiesOf("Vm");
+const atBoot = { change: "reboot" } as const;
+
+const watchdog = z.object({
+  action: propertiesOf("Watchdog").required(choice(ENUMS.WatchdogAction), {
+    description: "What the host does when the guest stops answering.",
+    path: "action",
+  }),
+  model: propertiesOf("Watchdog").optional(choice(ENUMS.WatchdogModel), {
+    description: "The device: `i6300esb`, or `diag288` on s390x.",
+    path: "model",
+    default: "i6300esb",
+  }),
+});
+
+export const deviceProperties = {
+  display: optional(
+    z.object({
+      protocol: optional(choice(["vnc", "spice", "none"]), {
+        description: "The graphical console; `none` makes the VM headless.",
+        read: ({ display }) => display?.type ?? "none",
+        write: (type) => (type === "none" ? {} : { display: { type } }),
+        engineDefault: "vnc",
+      }),
+      videoType: optional(choice(ENUMS.VideoType), {
+        description: "The video card. SPICE uses `qxl`.",
+        path: "display.video_type",
+        keepWhenRemoved: true,
+        changesWith: ["display.protocol"],
+      }),
+      monitors: optional(integer({ min: 1, max: 4 }), {
+        description: "The number of monitors. More than one needs SPICE.",
+        path: "display.monitors",
+        engineDefault: 1,
+      }),
+      keyboardLayout: optional(text(), {
+        description: "The VNC keyboard layout, such as `de` or `en-us`.",
+        path: "display.keyboard_layout",
+      }),
+    }),
+    { description: "The graphical console.", ...atBoot },
+  ),
+  serialConsole: optional(flag(), {
+    description: "Adds a serial console, reached through the engine's SSH proxy.",
+    path: "console.enabled",
+    engineDefault: false,
+    ...atBoot,
+  }),
+  soundCard: optional(flag(), {
+    description: "Adds a sound card.",
+    path: "soundcard_enabled",
+    engineDefault: true,
+    ...atBoot,
+  }),
+  usb: optional(flag(), {
+    description: "Lets SPICE clients redirect USB devices.",
+    path: "usb.enabled",
+    engineDefault: false,
+    ...atBoot,
+  }),
+  tpm: optional(flag(), {
+    description: "Adds a TPM, which needs UEFI firmware. Turning it off destroys the keys that it holds.",
+    path: "tpm_enabled",
+    keepWhenRemoved: true,
+    engineDefault: false,
+    ...atBoot,
+  }),
+  rng: optional(choice([...ENUMS.RngSource, "none"]), {
+    description: "The host's source for the guest's random number generator.",
+    // Only a read that shows the console would show the generator.
+    read: ({ rng_device: device, console }) => device?.source ?? (console && "none"),
+    write: (source) => ({ rng_device: source === "none" ? {} : { source } }),
+    engineDefault: "urandom",
+    ...atBoot,
+  }),
+  virtioScsi: optional(flag(), {
+    description: "Adds the controller for disks with the interface `virtio_scsi`.",
+    path: "virtio_scsi.enabled",
+    engineDefault: true,
+    ...atBoot,
+  }),
+  ioThreads: optional(integer({ min: 0, max: 127 }), {
+    description: "The threads that serve the disks; 0 for none.",
+    path: "io.threads",
+    engineDefault: 1,
+    ...atBoot,
+  }),
+  multiQueues: optional(flag(), {
+    description: "Gives each NIC as many queues as suit the number of CPUs.",
+    path: "multi_queues_enabled",
+    engineDefault: true,
+    ...atBoot,
+  }),
+};
+
+export const watchdogProperties = {
+  watchdog: optional(watchdog, {
+    description: "A watchdog card.",
+    read: ({ watchdogs }) => watchdogs?.[0] && fromEngine(watchdog, watchdogs[0]),
+    write: () => ({}),
+    clear: {},
+    since: "3.3",
+    ...atBoot,
+  }),
+};
+
+async function applyWatchdog({ engine, path, label, entity, wanted }: VmUpdate): Promise<void> {
+  const collection = `${path}/watchdogs`;
+  const [old] = entity.watchdogs ?? [];
+  const doing = `changing the watchdog of ${label}`;
+  const body: Watchdog = { model: old?.model ?? "i6300esb", ...wanted.watchdog };
+  const lookUp = async (): Promise<Watchdog | undefined> => (await engine.list("Watchdog", collection))[0];
+  if (!wanted.watchdog) await engine.remove(`${collection}/${old?.id}`, { doing });
+  else if (old) await engine.update("Watchdog", `${collection}/${old.id}`, body, { doing });
+  else await engine.add("Watchdog", collection, body, { doing, lookUp });
+}
+
+async function removeGraphics({ engine, path, label }: VmUpdate): Promise<void> {
+  for (const { id } of await engine.list("GraphicsConsole", `${path}/graphicsconsoles`)) {
+    await engine.remove(`${path}/graphicsconsoles/${id}`, { doing: `making ${label} headless` });
+  }
+}
+
+export const devices: Block = {
+  validate({ known: { display, tpm, firmware }, problem }) {
+    const { protocol, ...rest } = display ?? {};
+    if (protocol === "none" && Object.keys(rest).length > 0)
+      problem("display", `A headless VM has no ${Object.keys(rest).join(" or ")}.`);
+    if (protocol === "spice" && (rest.videoType ?? "qxl") !== "qxl") problem("display.videoType", 'SPICE needs "qxl".');
+    if (rest.videoType === "bochs" && firmware?.endsWith("sea_bios"))
+      problem("display.videoType", '"bochs" needs the firmware "q35_ovmf" or "q35_secure_boot".');
+    if (tpm && firmware?.endsWith("sea_bios")) problem("tpm", 'It needs the firmware "q35_ovmf" or "q35_secure_boot".');
+  },
+
+  async plan({ engine, known, current, preview, warn }) {
+    const version = await engine.version();
+    if (known.display?.protocol === "none" && !atLeast(version, "4.1"))
+      throw new PropertyError(
+        "display.protocol",
+        `"none" needs engine 4.1 or later, and this engine is ${version.text}.`,
+      );
+    if (preview && current?.actual.tpm && known.tpm === false)
+      warn("Removing the TPM destroys its keys. Disks that the guest encrypted with them need their recovery keys.");
+  },
+
+  reads: (declared) => ({
+    allContent: needs(declared, "serialConsole", "soundCard", "tpm", "rng", "virtioScsi"),
+    follow: needs(declared, "watchdog") ? ["watchdogs"] : [],
+  }),
+
+  // A new protocol brings its own video card, unless one is sent with it.
+  complete: (body, { wanted }) => (body.display?.type ? { display: { video_type: wanted.display?.videoType } } : {}),
+
+  async apply(step) {
+    if (step.changes.has("watchdog")) {
+      await applyWatchdog(step);
+      noteStored(step, "watchdog");
+    }
+    if (step.changes.has("display.protocol") && step.wanted.display?.protocol === "none") {
+      await removeGraphics(step);
+      noteStored(step, "display.protocol");
+    }
+  },
+};

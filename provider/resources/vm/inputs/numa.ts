@@ -1,0 +1,83 @@
+import { z } from "zod";
+import { ENUMS, type VirtualNumaNode } from "../../../../model";
+import { isDenied, choice, fromEngine, integer, MiB, propertiesOf, size, toEngine } from "../../../lifecycle";
+import { needs, type Block, type VmUpdate } from "./block";
+
+const { required, optional } = propertiesOf("VirtualNumaNode");
+
+const node = z.object({
+  cpus: required(z.array(integer({ min: 0 })), {
+    description: "The numbers of the node's virtual CPUs.",
+    read: ({ cpu }) => cpu?.cores?.flatMap(({ index }) => index ?? []),
+    write: (cpus) => ({ cpu: { cores: cpus.map((index) => ({ index })) } }),
+    unordered: true,
+  }),
+  memory: required(size({ min: MiB, engineUnit: MiB }), { description: "The node's memory.", path: "memory" }),
+  hostNodes: optional(z.array(integer({ min: 0 })), {
+    description: "The host's NUMA nodes to pin this one to. It needs `placement.hosts`.",
+    read: ({ numa_node_pins: pins }) => pins?.flatMap(({ index }) => index ?? []),
+    write: (indexes) => ({ numa_node_pins: indexes.map((index) => ({ index })) }),
+    unordered: true,
+  }),
+  tuneMode: optional(choice(ENUMS.NumaTuneMode), {
+    description: "How strictly memory is taken from the pinned host nodes.",
+    path: "numa_tune_mode",
+    engineDefault: "interleave",
+  }),
+});
+
+export const numaProperties = {
+  numaNodes: propertiesOf("Vm").optional(z.array(node), {
+    description: "The virtual NUMA nodes, in order. They change only while the VM is stopped.",
+    change: "reboot",
+    since: "3.5",
+  }),
+};
+
+async function nodesOf({ engine, path }: Pick<VmUpdate, "engine" | "path">): Promise<VirtualNumaNode[]> {
+  const nodes = await engine.list("VirtualNumaNode", `${path}/numanodes`);
+  return nodes.toSorted((a, b) => (a.index ?? 0) - (b.index ?? 0));
+}
+
+/** The engine checks the nodes against each other and the VM at every step, so all go before any comes. */
+export const numa: Block = {
+  validate({ known: { numaNodes = [], memory = Infinity }, problem }) {
+    const cpus = numaNodes.flatMap((it) => it.cpus ?? []);
+    const twice = cpus.find((number, at) => cpus.indexOf(number) !== at);
+    if (twice !== undefined) problem("numaNodes", `Virtual CPU ${twice} is in two nodes.`);
+    if (numaNodes.length > 1 && numaNodes.some((it) => it.tuneMode === "preferred"))
+      problem("numaNodes", 'The tuneMode "preferred" is for a VM with one node, pinned to one host node.');
+    if (numaNodes.reduce((sum, it) => sum + (it.memory ?? 0), 0) > memory)
+      problem("numaNodes", "The nodes have more memory than the VM.");
+  },
+
+  async observe(_vm, step) {
+    if (!needs(step.declared, "numaNodes")) return {};
+    const nodes = await nodesOf(step).catch((error: unknown) =>
+      !step.declared && isDenied(error) ? [] : Promise.reject(error),
+    );
+    return { numaNodes: nodes.map((it) => fromEngine(node, it)) };
+  },
+
+  needsStop: ({ changes }) => (changes.has("numaNodes") ? ["numaNodes"] : []),
+
+  async prepare(step) {
+    if (!step.changes.has("numaNodes") || !step.actual.numaNodes?.length) return;
+    for (const { id, index } of (await nodesOf(step)).reverse()) {
+      await step.engine.remove(`${step.path}/numanodes/${id}`, {
+        doing: `removing NUMA node ${index} of ${step.label}`,
+      });
+    }
+  },
+
+  async apply(step) {
+    if (!step.changes.has("numaNodes")) return;
+    for (const [index, values] of (step.wanted.numaNodes ?? []).entries()) {
+      const body = { ...toEngine<VirtualNumaNode>(node, { ...step.actual.numaNodes?.[index], ...values }), index };
+      await step.engine.add("VirtualNumaNode", `${step.path}/numanodes`, body, {
+        doing: `adding NUMA node ${index} to ${step.label}`,
+        lookUp: async () => (await nodesOf(step)).find((it) => it.index === index),
+      });
+    }
+  },
+};

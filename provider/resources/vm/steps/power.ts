@@ -1,0 +1,137 @@
+import type { Action, Vm, VmStatus } from "../../../../model";
+import { formatDuration, looseTerm, WaitTimeout, type Accepted } from "../../../api";
+import { choice, integer, propertiesOf, text, type Context } from "../../../lifecycle";
+import { isOn, type SomeVm } from "../inputs/block";
+import { onceSiteAllows } from "./site-readiness";
+
+const { optional, output } = propertiesOf("Vm");
+
+const SHUTDOWN_SECONDS = 120;
+/** A failed launch fails its job. A guest that powers itself off does not, and between two hosts a VM reads down too. */
+const RELAUNCH_MS = 30_000;
+
+const STATES: Partial<Record<VmStatus, "running" | "stopped" | "suspended">> = {
+  up: "running",
+  powering_up: "running",
+  wait_for_launch: "running",
+  migrating: "running",
+  reboot_in_progress: "running",
+  restoring_state: "running",
+  powering_down: "running",
+  down: "stopped",
+  image_locked: "stopped",
+  saving_state: "suspended",
+  suspended: "suspended",
+};
+
+/** The statuses that last until somebody acts. */
+const STEADY: (VmStatus | undefined)[] = ["up", "down", "paused", "suspended", "unknown", "not_responding", undefined];
+
+export const powerProperties = {
+  state: optional(choice(["running", "stopped", "suspended"]), {
+    description: "The power state to keep. Without it, power is left alone, and a new VM stays stopped.",
+    read: ({ status }) => status && STATES[status],
+    keepWhenRemoved: true,
+  }),
+  shutdownTimeout: optional(integer({ min: 0 }), {
+    description: "The seconds that the guest gets to shut down before it is powered off.",
+    default: SHUTDOWN_SECONDS,
+    writeOnly: true,
+  }),
+  status: output(text(), {
+    description: "The engine's status, such as `up`, `down` or `paused`.",
+    path: "status",
+    changesWith: ["state"],
+  }),
+  hostId: output(text(), {
+    description: "The id of the host that runs the VM; empty while it is stopped.",
+    path: "host.id",
+    changesWith: ["state", "cluster", "placement"],
+  }),
+};
+
+export interface Machine extends Context {
+  path: string;
+  label: string;
+}
+
+export function isSteady({ status }: Vm): boolean {
+  return STEADY.includes(status);
+}
+
+/** Throws the engine's 404 for a VM that has vanished, which a wait explains by the failed job. */
+async function read({ engine, path }: Machine): Promise<Vm> {
+  return (await engine.find("Vm", path)) ?? engine.get("Vm", path);
+}
+
+function waitUntil(
+  machine: Machine,
+  holds: (vm: Vm) => boolean | Promise<boolean>,
+  doing: string,
+  options: { after?: Accepted; timeoutMs?: number } = {},
+): Promise<Vm> {
+  const probe = async (): Promise<Vm | false> => {
+    const vm = await read(machine);
+    return (await holds(vm)) && vm;
+  };
+  return machine.engine.waitFor(probe, { doing: `waiting for ${machine.label} to ${doing}`, ...options });
+}
+
+export function waitUntilSteady(machine: Machine, { status }: Vm, after?: Accepted): Promise<Vm> {
+  return waitUntil(machine, isSteady, `leave the status ${status}`, { after });
+}
+
+/** Starts or resumes the VM, and waits until it is up. */
+export async function start(machine: Machine & { wanted: SomeVm }, vm: Vm, action: Action = {}): Promise<void> {
+  const { engine, path, label } = machine;
+  const after = await onceSiteAllows(machine, () =>
+    engine.act(`${path}/start`, vm.start_paused ? { ...action, pause: false } : action, {
+      doing: `starting ${label}`,
+      tookEffect: async () => (await read(machine)).status !== vm.status,
+    }),
+  );
+  let downSince: number | undefined;
+  const isUp = async ({ status, name = "" }: Vm): Promise<boolean> => {
+    downSince = status === "down" ? (downSince ?? Date.now()) : undefined;
+    if (downSince === undefined || Date.now() - downSince < RELAUNCH_MS) return status === "up";
+    const events = await engine.explain({ search: looseTerm("vm.name", name) });
+    throw new Error([`The ${label} went down again as it started.`, ...events].join("\n"));
+  };
+  await waitUntil(machine, isUp, "come up", { after });
+}
+
+export async function suspend(machine: Machine): Promise<void> {
+  const after = await machine.engine.act(
+    `${machine.path}/suspend`,
+    {},
+    { doing: `suspending ${machine.label}`, tookEffect: async () => (await read(machine)).status !== "up" },
+  );
+  await waitUntil(machine, ({ status }) => status === "suspended", "be suspended", { after });
+}
+
+export interface StopOptions {
+  shutdownTimeout?: number;
+  /** Nothing of the guest outlives this, so its time is up as soon as the engine reports it running on. */
+  isDoomed?: boolean;
+}
+
+/** A graceful shutdown with a bounded wait, then power-off. */
+export async function stop(machine: Machine, vm: Vm, options: StopOptions): Promise<void> {
+  const { engine, path, label, warn } = machine;
+  const timeoutMs = (options.shutdownTimeout ?? SHUTDOWN_SECONDS) * 1000;
+  if (!isOn(vm)) return;
+  // In any other status the engine turns a shutdown into a power-off.
+  if ((vm.status === "up" || vm.status === "powering_down") && timeoutMs > 0) {
+    if (vm.status === "up") await engine.act(`${path}/shutdown`, {}, { doing: `shutting down ${label}` });
+    const hasEnded = (now: Vm): boolean => !isOn(now) || (options.isDoomed === true && now.status === "up");
+    const ended = await waitUntil(machine, hasEnded, "shut down", { timeoutMs }).catch((error: unknown) =>
+      error instanceof WaitTimeout && !engine.signal.aborted ? undefined : Promise.reject(error),
+    );
+    if (ended && !isOn(ended)) return;
+    warn(
+      `The guest of ${label} did not shut down${ended ? "" : ` within ${formatDuration(timeoutMs)}`}, and is powered off.`,
+    );
+  }
+  const after = await engine.act(`${path}/stop`, {}, { doing: `powering off ${label}` });
+  await waitUntil(machine, (now) => !isOn(now), "power off", { after });
+}
