@@ -2,8 +2,10 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { ensureSshServer } from "./ssh-server";
 import { CACHE, onPath, say } from "./toolchain";
 
+/** None of these may bring a service with it. A server is unpacked instead, as sshd is. */
 const DEBIAN_PACKAGES = [
   "gcc",
   "python3-dev",
@@ -12,7 +14,7 @@ const DEBIAN_PACKAGES = [
   "libcurl4-openssl-dev",
   "libssl-dev",
   "qemu-utils",
-  "openssh-server",
+  "openssh-client",
 ];
 const PYTHON_PACKAGES = [
   "ovirt-engine-sdk-python==4.6.3",
@@ -39,11 +41,12 @@ function ensureSystemPackages(): void {
   say(`Installing ${missing.join(", ")} with apt-get, as root.`);
   const asRoot = process.getuid?.() === 0 ? "env" : "sudo";
   run(asRoot, "apt-get", "update");
-  run(asRoot, "apt-get", "install", "-y", "--no-install-recommends", ...missing);
+  run(asRoot, "apt-get", "-o", "DPkg::Lock::Timeout=300", "install", "-y", "--no-install-recommends", ...missing);
 }
 
 export function ensureOutsideClients(): void {
   ensureSystemPackages();
+  ensureSshServer();
   const stamp = join(VENV, "installed.txt");
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === PYTHON_PACKAGES.join("\n")) return;
   say(`Installing the Python clients in ${VENV}, once. It takes about two minutes.`);

@@ -1,9 +1,7 @@
-import { homedir } from "node:os";
 import { join } from "node:path";
-
-const CACHE = join(homedir(), ".cache/pulumi-ovirt");
+import { CACHE } from "../../scripts/toolchain";
 
 /** A program of the virtual environment with the outside clients: python, ansible-playbook, ovirt-imageio, ovirt-img. */
-export function pythonTool(name: string) {
+export function pythonTool(name: string): string {
   return join(CACHE, "venv/bin", name);
 }
