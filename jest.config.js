@@ -14,6 +14,7 @@ module.exports = {
     "^pulumi-ovirt/simulator$": "<rootDir>/simulator/index.ts",
   },
   globalSetup: "<rootDir>/tests/support/global-setup.js",
+  setupFiles: ["<rootDir>/tests/support/front-end.ts"],
   // A test that fails before it closes its servers must not hang the run.
   forceExit: true,
   // Many tests wait on the simulator or on another process, so more workers than cores keep the cores busy.

@@ -1,7 +1,6 @@
+import { frontEnd } from "../front-end";
 import { Scope } from "./scope";
 
-/** How long the first read of an operation waits for the next to arrive. */
-const LINGER_MS = 60;
 /** How many gatherings in a row must fall short before fewer reads are expected. */
 const SHORTFALLS = 3;
 
@@ -21,7 +20,7 @@ export type Answerer<Question, Answer> = (
  * Collects the questions that are asked together, to answer them with one request. No question joins a request that
  * is already under way, so no answer is older than its question.
  *
- * Pulumi keeps a fixed number of operations running, and starts the next few milliseconds after each one ends. So the
+ * A front end keeps a fixed number of operations running, and starts the next a moment after each one ends. So the
  * number that ran at once before is the number worth waiting for, and one caller alone never waits.
  */
 export class Gathering<Question, Answer> {
@@ -49,7 +48,7 @@ export class Gathering<Question, Answer> {
       if (this.leaving) return;
       clearTimeout(this.timer);
       if (patient && this.waiting < this.expected) {
-        this.timer = setTimeout(() => this.stopLingering(), LINGER_MS);
+        this.timer = setTimeout(() => this.stopLingering(), frontEnd().timing.readsMs);
         return;
       }
       if (patient) this.shortfalls = [];

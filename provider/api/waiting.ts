@@ -1,3 +1,4 @@
+import { frontEnd } from "../front-end";
 import type { Accepted, Engine, WaitOptions } from "./engine";
 import { Cancelled, EngineError, formatDuration, WaitTimeout } from "./errors";
 import type { Scope } from "./scope";
@@ -77,7 +78,7 @@ export async function waitFor<Result>(
     }
   } catch (error) {
     if (error instanceof Cancelled || error instanceof WaitTimeout) {
-      scope.throwIfStopped(doing, "The engine may still finish. The resource option customTimeouts allows more time.");
+      scope.throwIfStopped(doing, `The engine may still finish. ${frontEnd().advice.allowMoreTime}`);
     }
     throw error;
   }

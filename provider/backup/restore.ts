@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { type FileHandle, open, readFile } from "node:fs/promises";
+import { open, readFile, type FileHandle } from "node:fs/promises";
 import type { Disk, StorageDomain, Vm } from "../../model";
 import type { Engine } from "../api/engine";
 import { messageOf } from "../api/transfer/failure";
@@ -7,11 +7,12 @@ import { fileBytes } from "../api/transfer/image";
 import { Qcow2Image } from "../api/transfer/qcow2-image";
 import { measureAsQcow2 } from "../api/transfer/source";
 import { CLEAN_UP_MS, uninterrupted } from "../api/transfer/transfer";
-import { atLeast } from "../api/versions";
 import { discardDisk, uploadImage } from "../api/transfer/upload";
+import { atLeast } from "../api/versions";
+import { inputName } from "../lifecycle";
 import type { DiskEntry } from "./repository/manifest";
 import type { StoredBackup } from "./repository/repository";
-import { imagesOf, type StoredImage, Verifier } from "./repository/verify";
+import { imagesOf, Verifier, type StoredImage } from "./repository/verify";
 import { chainOf, OVF_FILE } from "./repository/vm-folder";
 
 export interface RestoreTarget {
@@ -81,7 +82,9 @@ export async function dataDomainFor(
     : (usable.find(({ id }) => id === formerId) ?? (usable.length === 1 ? usable[0] : undefined));
   if (found) return found;
   const names = usable.map(({ name }) => name).join(", ") || "none";
-  throw new Error(`Set storageDomain to a data domain of the cluster's data center. The active ones are: ${names}.`);
+  throw new Error(
+    `Set ${inputName("storageDomain")} to a data domain of the cluster's data center. The active ones are: ${names}.`,
+  );
 }
 
 async function withChain(images: StoredImage[], use: (image: Qcow2Image) => Promise<void>): Promise<void> {

@@ -1,4 +1,4 @@
-import { formatPath, parsePath, type Path } from "./values/paths";
+import { inputName, parsePath, type Path } from "./values/paths";
 
 export interface Problem {
   path: Path;
@@ -13,7 +13,7 @@ export class PropertyError extends Error implements Problem {
     property: string | Path,
     readonly reason: string,
   ) {
-    super(`${formatPath(parsePath(property))}: ${reason}`);
+    super(`${inputName(property)}: ${reason}`);
     this.path = parsePath(property);
   }
 }

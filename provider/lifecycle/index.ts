@@ -15,8 +15,8 @@ export {
   type Kind,
 } from "./references/kinds";
 export { fromEngine, toEngine } from "./schema/mapping";
-export { formatPath, type Path } from "./values/paths";
-export type { Activity } from "./ordering/run";
+export { formatPath, inputName, type Path } from "./values/paths";
+export * from "./ordering/precedence";
 export { propertiesOf, type ValuesOf } from "./schema/properties";
 export * from "./schema/scalars";
 export * from "./values/sizes";

@@ -1,7 +1,9 @@
 import * as pb from "@pulumi/pulumi/proto/provider_pb";
 import { Empty } from "google-protobuf/google/protobuf/empty_pb";
+import { useFrontEnd } from "../front-end";
 import { formatPath } from "../lifecycle/values/paths";
 import { checkConfig, configurationIn, diffConfig } from "./config-calls";
+import { PULUMI } from "./front-end";
 import type { Log } from "./host";
 import { invoke } from "./invoke";
 import { ResourceCalls } from "./resource-calls";
@@ -15,7 +17,9 @@ export class Provider {
   constructor(
     private readonly log: Log,
     private readonly env: NodeJS.ProcessEnv = process.env,
-  ) {}
+  ) {
+    useFrontEnd(PULUMI);
+  }
 
   readonly checkConfig = checkConfig;
   readonly diffConfig = diffConfig;

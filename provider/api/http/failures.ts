@@ -1,3 +1,4 @@
+import { frontEnd } from "../../front-end";
 import type { EngineErrorFacts } from "../errors";
 import type { ResolvedSettings } from "../settings";
 
@@ -32,10 +33,11 @@ export function networkFailure(error: unknown, settings: ResolvedSettings): Fail
     new Failure("final", { kind: "certificate", reason: `The certificate of ${origin} ${reason}`, detail, advice });
 
   if (UNTRUSTED.test(code)) {
+    const { spellSetting } = frontEnd();
     return certificate(
       certificates.length > 0 ? "is not signed by the given CA" : "is not trusted",
-      `Give the engine's CA certificate as ovirt:caFile, ovirt:caCertificate or OVIRT_CAFILE. \`pulumi-ovirt doctor\` ` +
-        `can fetch it; it is at ${origin}${prefix}/ovirt-engine/services/pki-resource?resource=ca-certificate&format=X509-PEM-CA`,
+      `Give the engine's CA certificate as ${spellSetting("caFile")}, ${spellSetting("caCertificate")} or OVIRT_CAFILE. ` +
+        `\`pulumi-ovirt doctor\` can fetch it; it is at ${origin}${prefix}/ovirt-engine/services/pki-resource?resource=ca-certificate&format=X509-PEM-CA`,
     );
   }
   if (code === "ERR_TLS_CERT_ALTNAME_INVALID") {

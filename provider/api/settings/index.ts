@@ -1,3 +1,4 @@
+import { frontEnd } from "../../front-end";
 import type { ConnectionSettings } from "../engine";
 import { SettingsError } from "../errors";
 import { certificatesInFile, certificatesInText } from "./certificates";
@@ -96,7 +97,10 @@ export function resolveNetwork(settings: ConnectionSettings, env: Environment = 
 }
 
 function missing(setting: keyof ConnectionSettings, variable: string, hint = ""): SettingsError {
-  return new SettingsError(setting, `is missing. Set ovirt:${setting} or the variable ${variable}${hint}.`);
+  return new SettingsError(
+    setting,
+    `is missing. Set ${frontEnd().spellSetting(setting)} or the variable ${variable}${hint}.`,
+  );
 }
 
 function addressOf(url: string, insecure: boolean | undefined): EngineAddress {

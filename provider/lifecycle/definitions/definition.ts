@@ -6,7 +6,7 @@ import type { Directory } from "../references/directory";
 import type { Kind } from "../references/kinds";
 import type { Memo } from "../references/memo";
 import type { Path } from "../values/paths";
-import type { Activity } from "../ordering/run";
+import type { Activity, Precedent, Role } from "../ordering/precedence";
 import type { ValuesOf } from "../schema/properties";
 import { compileBlock, type BlockShape } from "../schema/shape";
 import type { Some, Values } from "../values/values";
@@ -27,6 +27,8 @@ export interface Context {
   exclusive<Result>(key: string, work: () => Promise<Result>): Promise<Result>;
   /** The other creates, updates and deletes that are under way. */
   others(): Activity[];
+  /** For a precedent that holds from the middle of a step. Others belong in the definition. */
+  after(precedent: Precedent): Promise<void>;
   /**
    * Waits for something that another resource of the program may bring about without being referred to, such as
    * a data center coming up. False once the rest of the run has gone quiet and the probe still fails.
@@ -139,7 +141,7 @@ export interface Definition<Entity, V> {
   /** The forms of import id, where they are not the usual ones; false if it cannot be imported. */
   importForms?: readonly string[] | false;
   /** The old object must go before its replacement is made. Without this, only when both have one unique name. */
-  deleteBeforeReplace?: boolean;
+  deletesFirst?: boolean;
 
   /**
    * For a kind in which only some objects have a name of their own, unique in its scope. No name is generated for
@@ -171,6 +173,11 @@ export interface Definition<Entity, V> {
   observe?(entity: Entity, step: ReadStep<V>): Promise<Some<V>> | Some<V>;
   /** Narrows the values that an import declares. */
   imported?(actual: Some<V>, entity: Entity): Some<V>;
+
+  /** What other definitions call this resource when they say what they come after. */
+  roles?: readonly Role[];
+  createsAfter?(step: CreateStep<Entity, V>): Precedent | undefined;
+  deletesAfter?(step: DeleteStep<Entity, V>): Promise<Precedent | undefined> | Precedent | undefined;
 
   /** Makes the object exist; `update` follows and does the rest. */
   create?(step: CreateStep<Entity, V>): Promise<void>;

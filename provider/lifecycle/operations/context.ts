@@ -4,7 +4,8 @@ import { Directory } from "../references/directory";
 import { pathOf } from "../references/kinds";
 import { readBlock } from "../schema/mapping";
 import { parsePath, valueAt, type Path } from "../values/paths";
-import type { Activity, Run } from "../ordering/run";
+import type { Activity } from "../ordering/precedence";
+import type { Run } from "../ordering/run";
 import { parse } from "../schema/parse";
 import { withoutMarks } from "../values/stored";
 import { hasUnknown, knownPart, overlay, type Value, type Values } from "../values/values";
@@ -41,9 +42,14 @@ export function contextOf(operation: Operation, notes: Values = {}, activity?: A
     memo: run.memo,
     directory: new Directory(engine, run.memo),
     others: () => run.othersThan(activity),
+    after: (precedent) => run.after(activity, engine, precedent),
     exclusive: (key, work) => run.exclusive(activity, key, work),
     waitForOthers: (probe, doing) => run.waitForOthers(activity, engine, probe, doing),
   };
+}
+
+export function activityOf({ roles = [] }: Resource, verb: Activity["verb"], id?: string): Activity {
+  return { roles, verb, id, values: {}, waiting: false };
 }
 
 /** Inputs in canonical form, but for their references. */

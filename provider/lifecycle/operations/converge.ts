@@ -4,7 +4,7 @@ import { Changes, compare, type Change } from "../values/changes";
 import type { Context, Resource, UpdateStep } from "../definitions/definition";
 import { listed, messageOf } from "../errors";
 import { outputsOf } from "../values/outputs";
-import { formatPath, isWithin, type Path } from "../values/paths";
+import { inputName, isWithin, type Path } from "../values/paths";
 import type { ReferenceIds } from "../references/references";
 import { spellScalar } from "../schema/parse";
 import { isFixed, without, withoutWriteOnly } from "../schema/shape";
@@ -61,7 +61,7 @@ function shown({ property }: Change, value: Value | undefined): string {
 }
 
 function describe(change: Change): string {
-  const path = formatPath(change.path);
+  const path = inputName(change.path);
   if (change.kind === "delete") return `${path} is still there`;
   return change.from === undefined
     ? `${path} is not set`
@@ -131,7 +131,7 @@ export class Convergence {
       again: async () => this.step(await this.read()),
       put: async (sent = body(), options = {}) => {
         if (!resource.kind || Object.keys(sent).length === 0) return undefined;
-        const inputs = listed([...new Set(changes.all.map((change) => String(change.path[0])))]);
+        const inputs = listed([...new Set(changes.all.map((change) => inputName(change.path.slice(0, 1))))]);
         return context.engine.update(resource.kind.type, path, sent, {
           doing: `updating ${label} (${inputs})`,
           ...options,

@@ -1,17 +1,16 @@
 import type { Identified } from "../../../model";
-import { compare } from "../values/changes";
 import type { AddRequest, Context, CreateStep, Resource } from "../definitions/definition";
 import { collectionPath, pathOf } from "../references/kinds";
-import { writeBlock } from "../schema/mapping";
 import { generateId, needsUniqueName } from "../references/naming";
-import { predictOutputs } from "../values/outputs";
 import { unresolved } from "../references/references";
-import type { Activity } from "../ordering/run";
+import { writeBlock } from "../schema/mapping";
 import { inputsOf } from "../schema/shape";
+import { compare } from "../values/changes";
+import { predictOutputs } from "../values/outputs";
 import { marksOf } from "../values/stored";
 import type { Values } from "../values/values";
 import { wantedOf } from "../values/wanted";
-import { canonical, contextOf, draftOf, labelOf, type Operation } from "./context";
+import { activityOf, canonical, contextOf, draftOf, labelOf, type Operation } from "./context";
 import { Convergence } from "./converge";
 import { Leftovers } from "./leftovers";
 import { checkNameIsFree, holdersOfName } from "./name-check";
@@ -115,7 +114,7 @@ export async function create(
   operation: Operation,
   inputs: Values,
 ): Promise<{ id: string; state: Values }> {
-  const activity: Activity = { resource: resource.name, verb: "create", values: {}, waiting: false };
+  const activity = activityOf(resource, "create");
   const context = contextOf(operation, {}, activity);
   return operation.run.during(activity, async () => {
     const planned = await plan(resource, operation, context, inputs, false);
@@ -141,6 +140,8 @@ export async function create(
     leftovers?.record();
     let failure: unknown;
     try {
+      const precedent = resource.createsAfter?.(step);
+      if (precedent) await context.after(precedent);
       await (resource.create ? resource.create(step) : step.add());
       if (activity.id === undefined) throw new Error(`The create step of ${resource.name} recorded no id.`);
       return { id: activity.id, state: await convergence(activity.id).run(true) };

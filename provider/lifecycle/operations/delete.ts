@@ -1,11 +1,20 @@
 import type { DeleteStep, Resource } from "../definitions/definition";
 import { rememberedBy, resolveReferences } from "../references/references";
-import type { Activity } from "../ordering/run";
 import { withoutWriteOnly } from "../schema/shape";
 import { bookkeepingOf } from "../values/stored";
 import type { Values } from "../values/values";
 import { layeredBlock } from "../values/wanted";
-import { apiPath, canonical, contextOf, findEntity, labelOf, observe, type Operation, type Stored } from "./context";
+import {
+  activityOf,
+  apiPath,
+  canonical,
+  contextOf,
+  findEntity,
+  labelOf,
+  observe,
+  type Operation,
+  type Stored,
+} from "./context";
 
 /** Succeeds if the object is already gone. */
 export async function remove(resource: Resource, operation: Operation, { id, inputs, state }: Stored): Promise<void> {
@@ -14,7 +23,7 @@ export async function remove(resource: Resource, operation: Operation, { id, inp
   const keeper = operation.origin && operation.run.otherKeeper(resource.name, id, operation.origin.identity);
   if (keeper)
     return operation.warn(`The ${labelOf(resource, state, id)} stays on the engine, because it is also ${keeper}.`);
-  const activity: Activity = { resource: resource.name, verb: "delete", id, values: {}, waiting: false };
+  const activity = activityOf(resource, "delete", id);
   const context = contextOf(operation, notes, activity);
   const { engine } = context;
   await operation.run.during(activity, async () => {
@@ -41,6 +50,8 @@ export async function remove(resource: Resource, operation: Operation, { id, inp
       },
     };
     try {
+      const precedent = await resource.deletesAfter?.(step);
+      if (precedent) await context.after(precedent);
       await (resource.delete ? resource.delete(step) : step.remove());
     } finally {
       if (resource.kind) operation.run.memo.forget(resource.kind.type);

@@ -24,7 +24,7 @@ export interface Difference {
   /** The last create or update failed half way or put work off, so an update is due whatever the changes. */
   unfinished: boolean;
   /** It holds for a replacement that the program forces, too. */
-  deleteBeforeReplace: boolean;
+  deletesFirst: boolean;
 }
 
 /** Where the content behind an input is known on both sides, that decides, and not where it is found. */
@@ -133,18 +133,18 @@ export async function diff(
   if (fromProgram && refused.has()) changes = changes.where((change) => !replaces(change));
 
   const keepsName = needsUniqueName(resource, inputs) && !marksOf(inputs).autoNamed && !changes.has("name");
-  const deleteBeforeReplace = resource.deleteBeforeReplace ?? keepsName;
+  const deletesFirst = resource.deletesFirst ?? keepsName;
   if (operation && isPlanned) {
     if (changes.all.some(replaces))
-      changes = await planReplacement(resource, operation, request, changes, deleteBeforeReplace);
+      changes = await planReplacement(resource, operation, request, changes, deletesFirst);
     if (changes.has()) operation.run.yieldingNames.add(stored.id);
     const isReplaced = changes.all.some(replaces);
-    if (fromProgram && isReplaced && deleteBeforeReplace) {
+    if (fromProgram && isReplaced && deletesFirst) {
       // Without a preview, the old object would be gone before anything showed that the new one cannot be made.
       await previewCreate(resource, { ...operation, warn: () => undefined, inform: () => undefined }, inputs);
     }
     if (fromProgram && !isReplaced && operation.origin)
       operation.run.keep(resource.name, stored.id, operation.origin.identity);
   }
-  return { changes, deleteBeforeReplace, unfinished: fromProgram && (await isUnfinished(resource, operation, stored)) };
+  return { changes, deletesFirst, unfinished: fromProgram && (await isUnfinished(resource, operation, stored)) };
 }

@@ -1,4 +1,4 @@
-/** What a front end calls. Nothing here knows Pulumi. */
+/** What a front end calls. */
 export { check, type Checked } from "./check";
 export { contextOf, observe, valuesOf, type Operation, type Stored } from "./context";
 export { PartialFailure } from "./converge";

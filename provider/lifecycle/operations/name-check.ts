@@ -1,3 +1,4 @@
+import { frontEnd } from "../../front-end";
 import type { Context, Resource } from "../definitions/definition";
 import { isDenied, NOWHERE, type Located } from "../references/directory";
 import { PropertyError } from "../errors";
@@ -30,8 +31,7 @@ export async function checkNameIsFree(
   if (!holder || holders.some(({ id }) => id === ownId || (preview && operation.run.yieldingNames.has(id)))) return;
   const advice = ownId
     ? "Choose another name."
-    : "If it is this stack's own, use the option aliases to rename its resource, or deleteBeforeReplace to replace it. " +
-      `Choose another name, or adopt it with: ${operation.importCommand(holder.id)}`;
+    : `${frontEnd().advice.nameIsOwn} Choose another name, or adopt it with: ${operation.importCommand(holder.id)}`;
   throw new PropertyError(
     "name",
     `The ${resource.kind.noun} "${holder.entity.name}" already exists (${holder.id}). ${advice}`,

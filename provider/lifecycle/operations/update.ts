@@ -1,15 +1,15 @@
-import type { Changes } from "../values/changes";
 import type { Context, Resource } from "../definitions/definition";
 import { PropertyError } from "../errors";
+import { rememberedBy, resolveReferences, stillThere, unresolved } from "../references/references";
+import { isFixed, withoutWriteOnly } from "../schema/shape";
+import type { Changes } from "../values/changes";
 import { outputsOf, predictOutputs } from "../values/outputs";
 import { parsePath, type Path } from "../values/paths";
-import { rememberedBy, resolveReferences, stillThere, unresolved } from "../references/references";
-import type { Activity } from "../ordering/run";
-import { isFixed, withoutWriteOnly } from "../schema/shape";
 import { bookkeepingOf, marksOf } from "../values/stored";
 import { hasUnknown, UNKNOWN, type Values } from "../values/values";
 import { layeredBlock } from "../values/wanted";
 import {
+  activityOf,
   apiPath,
   canonical,
   contextOf,
@@ -153,7 +153,7 @@ export async function previewUpdate(
 export async function update(resource: Resource, operation: Operation, request: UpdateRequest): Promise<Values> {
   const { stored } = request;
   const { notes, references } = bookkeepingOf(stored.state);
-  const activity: Activity = { resource: resource.name, verb: "update", id: stored.id, values: {}, waiting: false };
+  const activity = activityOf(resource, "update", stored.id);
   const context = contextOf(operation, notes, activity);
   return operation.run.during(activity, async () => {
     const { goal, seen } = await plan(resource, operation, context, request, false);

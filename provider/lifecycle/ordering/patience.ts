@@ -1,29 +1,10 @@
-/** What stands in for `dependsOn` between resources that do not refer to each other. */
+/** For a step that the engine refuses until another resource of the run has taken its own. */
 import { EngineError } from "../../api";
 import type { Context, DeleteStep } from "../definitions/definition";
 import { listed } from "../errors";
-import type { Activity } from "./run";
+import type { Activity } from "./precedence";
 
 const RETRY_EVERY_MS = 3000;
-
-export function isWorkload({ resource }: Activity): boolean {
-  return ["Vm", "VmPool", "Template", "Snapshot", "Disk", "DiskAttachment", "GlusterVolume"].includes(resource);
-}
-
-export function isDomainOf(dataCenter: string | undefined, { resource, values }: Activity): boolean {
-  return resource === "StorageDomain" && values.dataCenter === dataCenter;
-}
-
-/** Lets the removals that are under way finish first. */
-export async function afterRemovalOf(
-  context: Context,
-  what: string,
-  matters: (activity: Activity) => boolean,
-): Promise<void> {
-  const areDone = async (): Promise<boolean> =>
-    !context.others().some((activity) => activity.verb === "delete" && matters(activity));
-  await context.waitForOthers(areDone, `waiting for ${what} to be removed`);
-}
 
 /** A step cannot be taken yet, and another resource of the run may change that. */
 export class NotYet extends Error {}

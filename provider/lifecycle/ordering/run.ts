@@ -1,20 +1,7 @@
 import type { Engine } from "../../api";
+import { frontEnd } from "../../front-end";
 import { Memo } from "../references/memo";
-import type { Values } from "../values/values";
-
-/** How long the rest of a run must have been idle before a wait for it gives up. It covers the gap between two steps. */
-const QUIET_MS = 6000;
-
-/** A create, update or delete that is under way. */
-export interface Activity {
-  resource: string;
-  verb: "create" | "update" | "delete";
-  id?: string;
-  /** The declared inputs, with references as ids. */
-  values: Values;
-  /** It is itself waiting for others. */
-  waiting: boolean;
-}
+import type { Activity, Precedent } from "./precedence";
 
 /** What the operations of one preview or update share. */
 export class Run {
@@ -78,10 +65,25 @@ export class Run {
       // Decided before the probe, so that work which ends during the probe is not missed.
       const isQuiet =
         this.othersThan(activity).every(({ waiting }) => waiting) &&
-        Date.now() - Math.max(started, this.lastProgress) > QUIET_MS;
+        Date.now() - Math.max(started, this.lastProgress) > frontEnd().timing.quietMs;
       return (await probe()) ? "met" : isQuiet ? "quiet" : undefined;
     };
     return (await this.waiting(activity, () => engine.waitFor(outcome, { doing }))) === "met";
+  }
+
+  /** Lets the steps that come first finish. */
+  async after(activity: Activity | undefined, engine: Engine, precedent: Precedent): Promise<void> {
+    const doing = `waiting for ${precedent.awaited}`;
+    const isUnderWay = (): boolean => this.othersThan(activity).some(precedent.steps);
+    if (!precedent.mayFollow)
+      return void (await this.waitForOthers(activity, engine, async () => !isUnderWay(), doing));
+    const { siblingsMs, handoverMs } = frontEnd().timing;
+    let clearAt = Date.now() + siblingsMs;
+    const isClear = async (): Promise<boolean> => {
+      if (isUnderWay()) clearAt = Date.now() + handoverMs;
+      return Date.now() >= clearAt;
+    };
+    await engine.waitFor(isClear, { doing });
   }
 
   private async waiting<Result>(activity: Activity | undefined, wait: () => Promise<Result>): Promise<Result> {

@@ -1,3 +1,4 @@
+import { frontEnd } from "../../front-end";
 import { UNKNOWN } from "./values";
 
 export type Path = readonly (string | number)[];
@@ -18,6 +19,11 @@ export function parsePath(text: string | Path): Path {
   return [...text.matchAll(/\["((?:[^"\\]|\\.)*)"\]|\[(\d+)\]|([^.[\]]+)/g)].map(([, quoted, index, plain]) =>
     index === undefined ? (quoted?.replaceAll('\\"', '"') ?? plain ?? "") : Number(index),
   );
+}
+
+/** An input's path for a message, in the front end's spelling. */
+export function inputName(path: string | Path): string {
+  return frontEnd().spellInput(parsePath(path));
 }
 
 /** Whether `path` is `prefix` or lies under it. A `*` in the prefix matches any step. */

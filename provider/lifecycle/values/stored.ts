@@ -1,4 +1,4 @@
-/** What is stored beside a resource's inputs and outputs. Pulumi hides names that start with two underscores. */
+/** What is stored beside a resource's inputs and outputs. A front end hides names that start with two underscores. */
 import { z } from "zod";
 import { asValues, isValues, type Values } from "./values";
 

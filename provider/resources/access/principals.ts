@@ -4,6 +4,7 @@ import { EngineError } from "../../api";
 import {
   defineResource,
   flag,
+  inputName,
   kinds,
   lastingUsers,
   listed,
@@ -145,7 +146,7 @@ async function unregister(step: DeleteStep<Principal, Account>): Promise<void> {
     ),
   );
   throw new Error(
-    `Removing ${label} would revoke its permissions: ${listed(grants)}. Revoke them first, or set revokeOnDelete and run an update.`,
+    `Removing ${label} would revoke its permissions: ${listed(grants)}. Revoke them first, or set ${inputName("revokeOnDelete")} and run an update.`,
   );
 }
 

@@ -27,7 +27,7 @@ export async function planStrategy(
   if (obstacle) throw new PropertyError(path, obstacle);
 }
 
-export const REPOSITORY = "The folder of backups, on the machine that runs Pulumi.";
+export const REPOSITORY = "The folder of backups, on the machine that runs the provider.";
 
 /** How a backup is taken: what `Backup` and a VM's final backup share. None of it is on the engine. */
 export const methodProperties = {
@@ -37,7 +37,9 @@ export const methodProperties = {
   }),
   proxy: optional(
     z.object({
-      vm: optional(text(), { description: "The name or id of the VM that Pulumi runs in. By default it is detected." }),
+      vm: optional(text(), {
+        description: "The name or id of the VM that the provider runs in. By default it is detected.",
+      }),
       deviceFolder: optional(absolutePath(), {
         description: "Where attached disks appear. The default is `/dev/disk/by-id`.",
       }),

@@ -3,14 +3,15 @@ import { z } from "zod";
 import type { Engine } from "../../api";
 import { exportToDomain, exportToOva } from "../../backup/export";
 import {
-  type Context,
   defineResource,
   flag,
+  inputName,
   kinds,
   propertiesOf,
   PropertyError,
   reference,
   text,
+  type Context,
   type ValuesOf,
 } from "../../lifecycle";
 import { absolutePath } from "./properties";
@@ -107,7 +108,8 @@ export const vmExport = defineResource<Found, typeof properties>({
   importForms: false,
 
   validate({ declares, known, problem }) {
-    if (declares("exportDomain") === declares("ova")) problem("exportDomain", "Give either exportDomain or ova.");
+    if (declares("exportDomain") === declares("ova"))
+      problem("exportDomain", `Give either ${inputName("exportDomain")} or ova.`);
     if (declares("ova") && known.deleteExport) problem("deleteExport", "The engine cannot remove an OVA file.");
   },
 

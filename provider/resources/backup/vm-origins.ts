@@ -6,18 +6,19 @@ import { Repository } from "../../backup/repository/repository";
 import { looksSound } from "../../backup/repository/verify";
 import { dataDomainFor, restoreBackup } from "../../backup/restore";
 import {
-  type Context,
-  type CreateStep,
+  inputName,
   isId,
   kinds,
   listed,
   messageOf,
-  type PlanStep,
   propertiesOf,
   PropertyError,
   reference,
-  type ReplaceStep,
   text,
+  type Context,
+  type CreateStep,
+  type PlanStep,
+  type ReplaceStep,
   type ValidateStep,
   type ValuesOf,
 } from "../../lifecycle";
@@ -58,7 +59,8 @@ export const originProperties = {
 type Origins = ValuesOf<typeof originProperties>;
 
 export function validateOrigin({ declares, isUnknown, problem }: Omit<ValidateStep<Origins>, "known">): void {
-  if (declares("fromBackup") && declares("fromExport")) problem("fromExport", "Give either fromBackup or fromExport.");
+  if (declares("fromBackup") && declares("fromExport"))
+    problem("fromExport", `Give either ${inputName("fromBackup")} or ${inputName("fromExport")}.`);
   if (declares("fromBackup.repository") && !declares("fromBackup.backup") && !declares("fromBackup.vm")) {
     problem("fromBackup", "Give backup, or vm for that VM's newest backup.");
   }
@@ -66,7 +68,7 @@ export function validateOrigin({ declares, isUnknown, problem }: Omit<ValidateSt
   const given = members.filter((name) => declares(`fromExport.${name}`)).join();
   const isWhollyUnknown = members.every((name) => isUnknown(`fromExport.${name}`));
   if (declares("fromExport") && !isWhollyUnknown && given !== "exportDomain,vm" && given !== "host,ovaPath") {
-    problem("fromExport", "Give exportDomain and vm, or host and ovaPath.");
+    problem("fromExport", `Give ${inputName("exportDomain")} and vm, or host and ${inputName("ovaPath")}.`);
   }
 }
 

@@ -4,6 +4,7 @@ import {
   defineResource,
   flag,
   fromPairs,
+  inputName,
   kinds,
   objectName,
   patiently,
@@ -97,13 +98,16 @@ export const vnicProfile = defineResource({
 
   validate({ known, isUnknown, problem }) {
     if (known.networkFilter === "") problem("networkFilter", "For no filter, leave it out and set unfiltered: true.");
-    if (known.networkFilter && known.unfiltered) problem("unfiltered", "A networkFilter is given too.");
+    if (known.networkFilter && known.unfiltered) problem("unfiltered", `A ${inputName("networkFilter")} is given too.`);
     if (isUnknown("passThrough")) return;
     const excluded = known.passThrough
       ? (["networkFilter", "unfiltered", "portMirroring", "qos"] as const)
       : (["migratable", "failover"] as const);
     for (const input of excluded.filter((name) => known[name])) {
-      problem(input, known.passThrough ? "A pass-through profile cannot have it." : "It needs passThrough.");
+      problem(
+        input,
+        known.passThrough ? "A pass-through profile cannot have it." : `It needs ${inputName("passThrough")}.`,
+      );
     }
   },
 

@@ -21,7 +21,7 @@ export async function clustersBelow({ engine }: Context, dataCenter: string, lev
 
 /**
  * The levels that this run's data centers are waiting to take, by id. The engine wants clusters raised first, while
- * Pulumi shows the provider a cluster only once its data center is done.
+ * a front end shows the provider a cluster only once its data center is done.
  */
 export function awaitedLevels({ memo }: Context): Promise<Map<string, string>> {
   return memo.once("awaited levels", "all", async () => new Map<string, string>());

@@ -60,6 +60,7 @@ export const glusterVolume = defineResource({
   name: "GlusterVolume",
   description: "A Gluster volume on the hosts of a cluster that has the Gluster service.",
   kind: kinds.glusterVolume,
+  roles: ["workload"],
   scope: ["cluster"],
   properties: {
     name: optional(objectName("ascii", 128), {

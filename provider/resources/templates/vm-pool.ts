@@ -5,6 +5,7 @@ import {
   choice,
   defineResource,
   flag,
+  inputName,
   integer,
   isDenied,
   kinds,
@@ -89,6 +90,7 @@ export const vmPool = defineResource({
   description:
     "Identical VMs from one template, which users take and give back. Removing it powers off and removes its VMs.",
   kind: kinds.vmPool,
+  roles: ["workload"],
   scope: ["cluster"],
   timeoutMinutes: 120,
   properties: {
@@ -204,7 +206,7 @@ export const vmPool = defineResource({
     if (reasons.length > 0) {
       throw new Error(
         `Removing ${label} would destroy its VMs, and ${listed(reasons)}. ` +
-          "Detach those VMs from the pool, or set removeUserData to true and apply that first.",
+          `Detach those VMs from the pool, or set ${inputName("removeUserData")} to true and apply that first.`,
       );
     }
     const diskIds = await Promise.all(members.map(({ id }) => diskIdsOf(engine, pathOf(kinds.vm, `${id}`))));

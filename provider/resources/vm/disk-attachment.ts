@@ -44,10 +44,11 @@ export const diskAttachment = defineResource({
   name: "DiskAttachment",
   description: "Gives a disk to a VM, also while it runs. Removing the attachment never removes the disk.",
   kind: kinds.diskAttachment,
+  roles: ["workload", "attachment"],
   scope: ["vm"],
   importForms: ["VM/DISK"],
   // A disk belongs to one VM at a time, and a VM has one boot disk.
-  deleteBeforeReplace: true,
+  deletesFirst: true,
   properties: {
     vm: required(reference(kinds.vm), { description: "The VM.", change: "replace" }),
     disk: required(reference(kinds.disk), { description: "The disk.", change: "replace" }),

@@ -14,8 +14,8 @@ import {
   text,
   type Context,
 } from "../../lifecycle";
-import { afterAttachments, attachmentsOf, onVm } from "./neighbours";
 import { IN_TRANSITION } from "../storage/disk/edits";
+import { attachmentsOf, attachmentsTo, onVm } from "./neighbours";
 
 const { required, optional, output } = propertiesOf("Snapshot");
 
@@ -54,6 +54,7 @@ export const snapshot = defineResource({
   description:
     "A VM's disks and settings at one moment. Removing it merges it away, and the VM keeps its present data.",
   kind: kinds.snapshot,
+  roles: ["workload"],
   scope: ["vm"],
   timeoutMinutes: 360,
   properties: {
@@ -100,11 +101,13 @@ export const snapshot = defineResource({
     return actual;
   },
 
+  createsAfter: ({ wanted }) => (wanted.disks ? undefined : attachmentsTo(wanted.vm)),
+
   async create(step) {
     const { engine, wanted, add, waitForOthers } = step;
     const { vm, description, disks, memory = false } = wanted;
     const isChosen = async (): Promise<boolean> => Array.isArray(await choose(step, vm, disks ?? []));
-    await (disks ? waitForOthers(isChosen, "waiting for the disks to be attached") : afterAttachments(step, vm));
+    if (disks) await waitForOthers(isChosen, "waiting for the disks to be attached");
     await onVm(step, vm, async () => {
       const chosen = disks && (await choose(step, vm, disks));
       if (chosen instanceof PropertyError) throw chosen;

@@ -22,6 +22,7 @@ export const vm = defineResource({
     "A virtual machine with its own disks and NICs. Only a change of what it was made from replaces it, and it is " +
     "rebooted only when `rebootPolicy` allows.",
   kind: kinds.vm,
+  roles: ["workload"],
   scope: ["cluster"],
   // Copying whole disks takes hours.
   timeoutMinutes: (inputs) => (COPYING.some((input) => inputs[input]) ? 12 * 60 : 60),

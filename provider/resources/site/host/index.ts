@@ -1,12 +1,11 @@
 import type { Host } from "../../../../model";
 import { atLeast, supports } from "../../../api";
 import {
-  afterRemovalOf,
+  anyOf,
   defineResource,
   describeAll,
   fromEngine,
-  isDomainOf,
-  isWorkload,
+  inputName,
   kinds,
   listed,
   NotYet,
@@ -14,12 +13,14 @@ import {
   overlay,
   patiently,
   PropertyError,
+  removing,
   type DeleteStep,
   type Path,
   type UpdateStep,
 } from "../../../lifecycle";
 import { hostsOfDataCenter } from "../../network/on-hosts";
 import { domainsIn } from "../../storage/storage-domain/membership";
+import { removingDomainsOf } from "../../storage/storage-domain/turns";
 import { agentsOf, fenceAgent, putAgents, removeAgents } from "./fence-agents";
 import { checkLayout, layoutOf, NETWORKING, observeNetworking, updateNetworking } from "./networking";
 import { properties, type HostValues } from "./properties";
@@ -59,7 +60,7 @@ async function checkStorageIsServed(step: DeleteStep<Host, HostValues>, host: Ho
   const domains = await domainsIn(step, dataCenter);
   const inService = domains.filter(({ status }) => status !== "maintenance");
   // A domain that has just been detached still needs a host to be removed.
-  const leaving = step.others().filter((other) => other.verb === "delete" && isDomainOf(dataCenter, other));
+  const leaving = step.others().filter(removingDomainsOf(dataCenter));
   if (inService.length === 0 && leaving.length === 0) return;
   const names =
     inService.length > 0 ? listed(describeAll("storage domain", inService)) : "storage that is being removed";
@@ -70,7 +71,7 @@ async function checkStorageIsServed(step: DeleteStep<Host, HostValues>, host: Ho
   );
 }
 
-/** The host holds the domain, the domain leaves only with its data center, and Pulumi removes that last. */
+/** The host holds the domain, the domain leaves only with its data center, and a front end removes that last. */
 async function checkLocalStorageCanGo(
   step: DeleteStep<Host, HostValues>,
   dataCenter: string | undefined,
@@ -91,6 +92,7 @@ export const host = defineResource({
   name: "Host",
   description: "A hypervisor, with its networks and power management. Creating one installs it over SSH.",
   kind: kinds.host,
+  roles: ["host"],
   scope: ["cluster"],
   timeoutMinutes: 90,
   properties,
@@ -99,7 +101,7 @@ export const host = defineResource({
   async plan(step) {
     const { engine, known, changes, current, preview } = step;
     if (!current && known.powerManagement?.enabled && !step.declares("fenceAgents")) {
-      throw new PropertyError("powerManagement.enabled", "It needs at least one of fenceAgents.");
+      throw new PropertyError("powerManagement.enabled", `It needs at least one of ${inputName("fenceAgents")}.`);
     }
     for (const [index, { address }] of (known.fenceAgents ?? []).entries()) {
       const at = ["fenceAgents", index, "password"];
@@ -155,10 +157,14 @@ export const host = defineResource({
     delete notes.wasUp;
   },
 
+  deletesAfter: async (step) => ({
+    awaited: "VMs and storage to be removed",
+    steps: anyOf(removing("workload"), removingDomainsOf(await dataCenterOf(step, step.entity))),
+  }),
+
   async delete(step) {
     const { entity, label } = step;
     const dataCenter = await dataCenterOf(step, entity);
-    await afterRemovalOf(step, "VMs and storage", (other) => isWorkload(other) || isDomainOf(dataCenter, other));
     if (entity.status !== "install_failed") await enterMaintenance(step, (now) => checkStorageIsServed(step, now));
     await checkLocalStorageCanGo(step, dataCenter);
     await patiently(step, { doing: `waiting until ${label} can be spared`, refusal: STILL_NEEDED }, () =>

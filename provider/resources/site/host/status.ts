@@ -1,6 +1,7 @@
 /** Taking a host through installation, into service and into maintenance. */
 import type { Action, Host, HostStatus } from "../../../../model";
 import { looseTerm, waitAWhile, type Accepted } from "../../../api";
+import { frontEnd } from "../../../front-end";
 import { describeAll, kinds, listed, patiently, type Context } from "../../../lifecycle";
 import { networksLackedBy, placeLabelledNetworks } from "../../network/setup-networks";
 import { inStorageTurn } from "../../storage/storage-domain/turns";
@@ -58,7 +59,11 @@ export function credentials({ rootPassword, sshPort }: HostValues): Pick<Action,
 export async function awaitInstallation(target: HostTarget): Promise<Host> {
   const host = await atRest(target, `waiting for ${target.label} to be installed`);
   if (host.status !== "install_failed") return host;
-  throw await failure(target, host, "It stays in the stack. Mend the cause, and the next update installs it again.");
+  throw await failure(
+    target,
+    host,
+    `It stays in the state. Mend the cause, and ${frontEnd().advice.nextUpdate} installs it again.`,
+  );
 }
 
 export async function reinstall(target: HostTarget, wanted: HostValues): Promise<Host> {
@@ -106,7 +111,7 @@ export async function bringUp(target: HostTarget, hasLabels: boolean): Promise<v
     const advice =
       host.status === "non_operational" && lacked.length > 0
         ? `Its cluster requires ${listed(describeAll("network", lacked))}. List that in the host's networks, or set required: false on the assignment.`
-        : "Mend the cause, and the next update activates it.";
+        : `Mend the cause, and ${frontEnd().advice.nextUpdate} activates it.`;
     throw await failure(target, host, advice);
   }
   // Until the engine knows a new host's memory, it starts no VM there.

@@ -1,4 +1,4 @@
-import type { Path, ValidateStep } from "../../../lifecycle";
+import { inputName, type Path, type ValidateStep } from "../../../lifecycle";
 import { FAMILIES, type Addresses } from "./addresses";
 import type { HostValues } from "./properties";
 
@@ -42,6 +42,6 @@ export function validate(step: Step): void {
     }
   }
   if (known.powerManagement?.enabled && known.fenceAgents?.length === 0 && !isUnknown("fenceAgents")) {
-    problem("powerManagement.enabled", "It needs at least one of fenceAgents.");
+    problem("powerManagement.enabled", `It needs at least one of ${inputName("fenceAgents")}.`);
   }
 }

@@ -1,6 +1,7 @@
 /** Who has a disk. A disk's own `vms` is missing from most replies. */
 import type { Vm } from "../../../../model";
 import { EngineError, type Engine } from "../../../api";
+import { frontEnd } from "../../../front-end";
 import { listed, type Context } from "../../../lifecycle";
 
 const FOLLOW_ATTEMPTS = 3;
@@ -30,6 +31,6 @@ export async function refuseAttached({ engine, waitForOthers }: Context, id: str
   const names = (await vmsHolding(engine, id)).map(({ name }) => `VM ${name}`);
   throw new Error(
     `${act} would take it from ${listed(names) || "a template, or a VM that this user cannot see"}. ` +
-      "Detach it first, or keep it with the resource option retainOnDelete.",
+      `Detach it first, or ${frontEnd().advice.keepObject}.`,
   );
 }

@@ -58,6 +58,7 @@ export const disk = defineResource({
   description:
     "A virtual disk that outlives VMs: an empty image, an uploaded one, or a direct LUN. A DiskAttachment gives it to a VM.",
   kind: kinds.disk,
+  roles: ["workload", "disk"],
   scope: ["storageDomain"],
   timeoutMinutes: 360,
   properties: diskProperties,

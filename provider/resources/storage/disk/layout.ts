@@ -1,7 +1,18 @@
 /** The formats and sizes that a storage domain takes. `at` is the path of the disk's inputs, such as `["disks", "root"]`. */
 import type { Disk, DiskFormat, StorageDomain } from "../../../../model";
 import { atLeast, EngineError } from "../../../api";
-import { formatSize, GiB, isDenied, KiB, kinds, MiB, PropertyError, type Context, type Path } from "../../../lifecycle";
+import {
+  formatSize,
+  GiB,
+  inputName,
+  isDenied,
+  KiB,
+  kinds,
+  MiB,
+  PropertyError,
+  type Context,
+  type Path,
+} from "../../../lifecycle";
 
 const LARGEST_BLOCK_DISK = 8192 * GiB;
 /** Sectors, qcow2 clusters and LVM extents. */
@@ -30,7 +41,10 @@ export function layoutProblem(wish: DiskWish): [input: keyof DiskWish, reason: s
   if (shareable && format === "cow") return ["shareable", 'Only a disk of format "raw" can be shared.'];
   if (incrementalBackup && format === "raw") return ["incrementalBackup", 'It needs a disk of format "cow".'];
   if (format === "cow" && sparse === false && !incrementalBackup)
-    return ["sparse", 'A cow disk can be preallocated only with incrementalBackup. Use the format "raw" instead.'];
+    return [
+      "sparse",
+      `A cow disk can be preallocated only with ${inputName("incrementalBackup")}. Use the format "raw" instead.`,
+    ];
   return undefined;
 }
 

@@ -1,7 +1,7 @@
 /** Making a domain on its storage, or taking over the one that lies there. */
 import type { Host, HostStorage, StorageDomain, StorageFormat } from "../../../../model";
 import { compareVersions, EngineError, levelOf, type Engine } from "../../../api";
-import { kinds, pathOf, PropertyError, type CreateStep } from "../../../lifecycle";
+import { inputName, kinds, pathOf, PropertyError, type CreateStep } from "../../../lifecycle";
 import { backingOf, locationOf, storageFor, unitsOf } from "./backings";
 import { awaitWorkingHost } from "./hosts";
 import { awaitMaster } from "./membership";
@@ -82,7 +82,7 @@ async function addBlockDomain(step: Step, body: StorageDomain, storage: HostStor
     await step.add({ body: { ...body, storage: { ...storage, override_luns: wanted.overwriteLuns || undefined } } });
   } catch (error) {
     if (!(error instanceof EngineError) || !/device is empty/.test(error.detail ?? "")) throw error;
-    const advice = "If the LUNs hold a storage domain, adopt: true takes it over. overwriteLuns: true erases them.";
+    const advice = `If the LUNs hold a storage domain, adopt: true takes it over. ${inputName("overwriteLuns")}: true erases them.`;
     throw new Error(`${error.message}\n${advice}`, { cause: error });
   }
 }

@@ -1,5 +1,5 @@
 import type { StorageDomain } from "../../../../model";
-import { kinds, listed, PropertyError, type PlanStep, type ValidateStep } from "../../../lifecycle";
+import { inputName, kinds, listed, PropertyError, type PlanStep, type ValidateStep } from "../../../lifecycle";
 import { domainOn } from "./add";
 import { BACKINGS, BLOCK_BACKINGS, STORAGE_TYPES, storageFor } from "./backings";
 import { contentsOfDomain } from "./contents";
@@ -27,7 +27,7 @@ export function validate({ known, declares, isUnknown, problem }: ValidateStep<D
   if (block && known[block]?.luns?.length === 0 && !isUnknown(block))
     problem([block, "luns"], "Give at least one LUN.");
   for (const input of ["discardAfterDelete", "overwriteLuns"] as const) {
-    if (known[input] && !block) problem(input, "It is for iscsi and fibreChannel.");
+    if (known[input] && !block) problem(input, `It is for iscsi and ${inputName("fibreChannel")}.`);
   }
   for (const backing of ["nfs", "posix"] as const) {
     const names = (known[backing]?.mountOptions ?? "").split(",").map((option) => option.replace(/=.*/, "").trim());
@@ -40,14 +40,14 @@ export function validate({ known, declares, isUnknown, problem }: ValidateStep<D
   if (known.backup && type && type !== "data") problem("backup", "Only a data domain can be a backup domain.");
   if (known.sharedWith?.length && type && type !== "iso") problem("sharedWith", "Only an ISO domain can be shared.");
   for (const input of ["state", "sharedWith", "local"].filter(declares)) {
-    if (!declares("dataCenter")) problem(input, "It needs a dataCenter.");
+    if (!declares("dataCenter")) problem(input, `It needs a ${inputName("dataCenter")}.`);
   }
 }
 
 async function checkNew(step: Step): Promise<void> {
   const { engine, known, declares, isUnknown, directory } = step;
   if (!declares("host") && !declares("dataCenter")) {
-    throw new PropertyError("host", "A domain with no dataCenter needs a host that creates it.");
+    throw new PropertyError("host", `A domain with no ${inputName("dataCenter")} needs a host that creates it.`);
   }
   const backing = BACKINGS.find(declares);
   const holder = backing && !isUnknown(backing) && (await domainOn(engine, storageFor(known)));

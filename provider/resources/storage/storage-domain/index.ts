@@ -5,6 +5,7 @@ import {
   listed,
   orNone,
   PropertyError,
+  removing,
   stillHolds,
   type DeleteStep,
   type Some,
@@ -106,6 +107,7 @@ export const storageDomain = defineResource({
     "A storage domain on NFS, Gluster, another POSIX file system, a host's own disk, iSCSI or Fibre Channel. " +
     "Deleting one leaves its storage as it is, unless `formatOnDelete` is set.",
   kind: kinds.storageDomain,
+  roles: ["domain"],
   scope: ["dataCenter"],
   timeoutMinutes: 120,
   properties,
@@ -154,6 +156,9 @@ export const storageDomain = defineResource({
     }
     if (mustRestFirst) await updateConnection(step);
   },
+
+  deletesAfter: ({ entity }) =>
+    attachedTo(entity).length > 0 ? { awaited: "VMs and disks to be removed", steps: removing("workload") } : undefined,
 
   async delete(step) {
     const { entity, declared, label } = step;

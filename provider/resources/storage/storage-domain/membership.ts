@@ -1,22 +1,11 @@
 /** A domain within one data center: joining it, changing state, and leaving it. */
 import type { StorageDomain, StorageDomainStatus } from "../../../../model";
 import { looseTerm, supports, type Accepted } from "../../../api";
-import {
-  afterRemovalOf,
-  describeAll,
-  isDomainOf,
-  isWorkload,
-  kinds,
-  listed,
-  NotYet,
-  patiently,
-  stillHolds,
-  type Context,
-} from "../../../lifecycle";
+import { describeAll, kinds, listed, NotYet, patiently, stillHolds, type Context } from "../../../lifecycle";
 import { contentsOfDomain } from "./contents";
 import { workingHost } from "./hosts";
 import type { DomainValues } from "./properties";
-import { inStorageTurn } from "./turns";
+import { inStorageTurn, removingDomainsOf } from "./turns";
 
 const PASSING: (StorageDomainStatus | undefined)[] = ["locked", "activating", "preparing_for_maintenance", "detaching"];
 const BUSY = /locked domains|contending/i;
@@ -120,13 +109,11 @@ export class Membership {
   /** `erase` lets the engine format a local domain, which it does when it detaches one. */
   async leave({ erase }: { erase: boolean }): Promise<Departure> {
     const { context, dataCenter, domain, label } = this;
-    await afterRemovalOf(context, "VMs and disks", isWorkload);
     const doing = `waiting until ${label} can leave ${await nameOf(context, dataCenter)}`;
     await patiently(context, { doing }, () => this.checkEmpty());
     // The master goes last, or its role would be handed from one leaving domain to the next.
-    if (domain.master) {
-      await afterRemovalOf(context, "the other storage domains", (other) => isDomainOf(dataCenter, other));
-    }
+    if (domain.master)
+      await context.after({ awaited: "the other storage domains to be removed", steps: removingDomainsOf(dataCenter) });
     await context.waitForOthers(async () => (await this.dependants()).length === 0, doing);
     let departure: Departure = "detached";
     await patiently(context, { doing, refusal: IN_USE }, () =>

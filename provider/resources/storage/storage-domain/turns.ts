@@ -1,4 +1,4 @@
-import type { Context } from "../../../lifecycle";
+import { removing, type Context, type Steps } from "../../../lifecycle";
 
 /** One at a time in a data center: domains joining, leaving and changing state, and hosts going into maintenance. */
 export function inStorageTurn<Result>(
@@ -7,4 +7,8 @@ export function inStorageTurn<Result>(
   work: () => Promise<Result>,
 ): Promise<Result> {
   return context.exclusive(`storage of ${dataCenter}`, work);
+}
+
+export function removingDomainsOf(dataCenter: string | undefined): Steps {
+  return removing("domain", (values) => values.dataCenter === dataCenter);
 }

@@ -1,12 +1,12 @@
 import type { DiskAttachment, Template, Vm, VmBase } from "../../../../model";
 import { BLANK_TEMPLATE, type Accepted, type Engine } from "../../../api";
 import { kinds, pathOf, PropertyError, type Context, type CreateStep, type PlanStep } from "../../../lifecycle";
-import { afterAttachments, attachmentsOf, isRunning, onVm, plannedStops } from "../../vm/neighbours";
 import { IN_TRANSITION } from "../../storage/disk/edits";
 import { layoutFor } from "../../storage/disk/layout";
 import { planSpace } from "../../storage/disk/space";
 import { refuseOtherDataCenter } from "../../vm/cluster-move";
 import { isWindows, knownOsType } from "../../vm/inputs/system";
+import { attachmentsOf, isRunning, onVm, plannedStops } from "../../vm/neighbours";
 import { profileIn } from "../cpu-profile-choice";
 import { withCoherentMemory } from "../hardware";
 import { withCarrier } from "./carrier";
@@ -146,6 +146,5 @@ export async function createTemplate(step: Step): Promise<void> {
     const { cluster, os, bios } = await completed(step, step.body(), {}, wanted);
     return withCarrier(step, disk, { cluster, os, bios }, from);
   }
-  if (!snapshot) await afterAttachments(step, String(vm));
   await onVm(step, String(vm), () => from(String(vm)));
 }

@@ -1,4 +1,5 @@
-import { defineResource, kinds, type Context } from "../../../lifecycle";
+import { defineResource, inputName, kinds, type Context } from "../../../lifecycle";
+import { attachmentsTo } from "../../vm/neighbours";
 import { profileIn } from "../cpu-profile-choice";
 import { validateMemory } from "../hardware";
 import { removeCarrier } from "./carrier";
@@ -15,6 +16,7 @@ export const template = defineResource({
   description:
     "A master copy that VMs are made from, or a new version of one. It is made from a VM, a snapshot or a disk.",
   kind: kinds.template,
+  roles: ["workload"],
   scope: ["cluster", "vm"],
   timeoutMinutes: 360,
   ownsName: (inputs) => inputs.baseTemplate === undefined,
@@ -27,13 +29,14 @@ export const template = defineResource({
     if (declares("disk") && !declares("cluster")) problem("cluster", "It is required for a template from a disk.");
     if (declares("snapshot") && !declares("vm")) problem("vm", "It is required with a snapshot.");
     if (declares("baseTemplate") && declares("name"))
-      problem("name", "A version has the name of its base template. Use versionName instead.");
+      problem("name", `A version has the name of its base template. Use ${inputName("versionName")} instead.`);
   },
   plan: planTemplate,
   planReplace: planTemplateReplacement,
 
   readOptions: () => ({ follow: ["disk_attachments.disk"] }),
 
+  createsAfter: ({ wanted: { vm, snapshot } }) => (vm && !snapshot ? attachmentsTo(vm) : undefined),
   create: createTemplate,
 
   async update(first) {

@@ -1,6 +1,6 @@
 import type { Template } from "../../../../model";
 import { EngineError } from "../../../api";
-import { kinds, listed, pathOf, type DeleteStep, type ReplaceStep } from "../../../lifecycle";
+import { inputName, kinds, listed, pathOf, type DeleteStep, type ReplaceStep } from "../../../lifecycle";
 import { IN_TRANSITION } from "../../storage/disk/edits";
 
 const USED_BY_VMS = /being used by the following VMs: ([^\s\]]+?)\.?(?:\s|\]|$)/;
@@ -51,7 +51,7 @@ export async function removeTemplate(step: DeleteStep<Template, unknown>): Promi
 export async function planTemplateReplacement(step: ReplaceStep<Template, unknown>): Promise<void> {
   const { engine, id, entity, label, deletesFirst, warn } = step;
   if (entity.delete_protected) {
-    const obstacle = `The ${label} is protected from deletion. Set deleteProtected to false in an update first.`;
+    const obstacle = `The ${label} is protected from deletion. Set ${inputName("deleteProtected")} to false in an update first.`;
     if (deletesFirst) throw new Error(`This change replaces the template. ${obstacle}`);
     warn(`The old template cannot be removed once it is replaced. ${obstacle}`);
   }
@@ -60,6 +60,6 @@ export async function planTemplateReplacement(step: ReplaceStep<Template, unknow
   if (names.length === 0) return;
   warn(
     `These VMs rest on ${label}: ${listed(names)}. It cannot be removed unless this run replaces them all. ` +
-      "To keep them, leave it as it is and declare a new version with baseTemplate.",
+      `To keep them, leave it as it is and declare a new version with ${inputName("baseTemplate")}.`,
   );
 }

@@ -1,6 +1,6 @@
 /** A VM refers only to its cluster, while its data center, hosts and their networks may be made in the same run. */
 import { EngineError } from "../../../api";
-import { isDenied, kinds, pathOf, type Context } from "../../../lifecycle";
+import { anyOf, building, isDenied, kinds, pathOf, type Context } from "../../../lifecycle";
 import type { SomeVm } from "../inputs/block";
 
 interface Step extends Context {
@@ -48,7 +48,7 @@ const LACKS: Lack[] = [
 ];
 
 function isBuildingSite({ others }: Step): boolean {
-  return others().some(({ resource, verb }) => verb !== "delete" && ["Host", "StorageDomain"].includes(resource));
+  return others().some(anyOf(building("host"), building("domain")));
 }
 
 /** Tries first, which costs nothing on a site that is ready. After a refusal that the run may mend, waits and tries again. */

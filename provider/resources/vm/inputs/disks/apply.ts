@@ -1,6 +1,7 @@
 /** Adds, changes and removes inline disks. */
 import type { Disk, DiskAttachment } from "../../../../../model";
 import { EngineError, type Accepted } from "../../../../api";
+import { frontEnd } from "../../../../front-end";
 import { fromEngine, kinds, pathOf, PropertyError, toEngine } from "../../../../lifecycle";
 import { IN_TRANSITION, moveDisk, updateDisk, waitForDisk } from "../../../storage/disk/edits";
 import { layoutFor } from "../../../storage/disk/layout";
@@ -32,7 +33,8 @@ export function refuseStuckDisks(step: VmUpdate): void {
   if (!stuck) return note(step, { stuckDisks: undefined });
   throw new Error(
     `The engine failed to create disk ${stuck.disk?.alias} (${stuck.id}) of ${step.label}, and left it ${stuck.disk?.status}. ` +
-      "Have an administrator unlock it with unlock_entity.sh on the engine and remove it; the next update makes it again.",
+      "Have an administrator unlock it with unlock_entity.sh on the engine and remove it; " +
+      `${frontEnd().advice.nextUpdate} makes it again.`,
   );
 }
 

@@ -119,7 +119,7 @@ async function planRemoval(step: VmPlan, current: NonNullable<VmPlan["current"]>
   }
   if (!step.preview) return;
   if (fate === "delete") step.warn(`Disk ${name} will be deleted with all its data.`);
-  else if (fate === "detach") step.warn(`Disk ${name} (${id}) will be detached, and kept outside the stack.`);
+  else if (fate === "detach") step.warn(`Disk ${name} (${id}) will be detached, and kept outside the state.`);
   else step.inform(`Disk ${name} came with the VM, and stays attached.`);
 }
 

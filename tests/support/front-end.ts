@@ -1,0 +1,4 @@
+import { useFrontEnd } from "../../provider/front-end";
+import { PULUMI } from "../../provider/pulumi/front-end";
+
+useFrontEnd(PULUMI);
