@@ -1,15 +1,12 @@
-import { readdirSync } from "node:fs";
-import { join } from "node:path";
 import { lookups } from "../../provider/functions";
 import { pluralOf } from "../../provider/functions/derived";
 import { isAlwaysSet } from "../../provider/lifecycle/values/outputs";
 import { resources } from "../../provider/resources";
-import type { Case } from "../lifecycle/table";
+import { allCases } from "../lifecycle/load";
 import { Driver, type Json } from "../support/driver";
 import { startTestSimulator } from "../support/simulator";
 
-const folder = join(__dirname, "../lifecycle/cases");
-const cases = readdirSync(folder).flatMap((file): Case[] => jest.requireActual(join(folder, file)).cases ?? []);
+const cases = allCases();
 
 test.each(resources.filter(({ kind }) => kind).map((resource) => [resource.name, resource] as const))(
   "get%s and its list give what an import of the object gives",

@@ -1,21 +1,21 @@
-import { readdirSync, readFileSync } from "node:fs";
-import { basename, join } from "node:path";
-import { formatPath, parsePath } from "../../provider/lifecycle/values/paths";
+import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { allProperties, isFixed } from "../../provider/lifecycle/schema/shape";
+import { formatPath, parsePath } from "../../provider/lifecycle/values/paths";
 import { resources } from "../../provider/resources";
+import { allCases, caseFiles, runnersIn } from "./load";
 import { propertyAt } from "./run";
-import type { Case, Step } from "./table";
+import type { Step } from "./table";
 
-const files = readdirSync(join(__dirname, "cases")).map((file) => basename(file, ".ts"));
-const cases = files.flatMap((file): Case[] => jest.requireActual(`./cases/${file}`).cases ?? []);
+const cases = allCases();
 const anyText = new Proxy({}, { get: (_, name) => String(name) });
 
 test("every file of cases is run", () => {
-  const tests = readdirSync(__dirname).filter((file) => file.endsWith(".test.ts"));
-  const sources = tests
-    .map((file) => readFileSync(join(__dirname, file), "utf8"))
-    .filter((source) => source.includes("runLifecycle("));
-  expect(files.filter((file) => !sources.some((source) => source.includes(`./cases/${file}"`)))).toEqual([]);
+  const isRun = (file: string) => {
+    const sources = runnersIn(dirname(file)).map((runner) => readFileSync(join(dirname(file), runner), "utf8"));
+    return sources.length > 0 && sources.every((source) => source.includes("runLifecycle(casesFor(__filename))"));
+  };
+  expect(caseFiles.filter((file) => !isRun(file))).toEqual([]);
 });
 
 test.each(resources.map((resource) => [resource.name, resource] as const))(

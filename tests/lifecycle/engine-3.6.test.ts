@@ -1,13 +1,11 @@
-import { readdirSync } from "node:fs";
-import { basename, join } from "node:path";
+import { allCases } from "./load";
 import { runLifecycle } from "./run";
-import { type Case, lifecycleCase, type Subject } from "./table";
+import { lifecycleCase, type Subject } from "./table";
 
 /** These need an engine that speaks API v4, and say so in preview. */
 const NOT_ON_V3 = ["Backup", "GlusterVolume"];
 
-const files = readdirSync(join(__dirname, "cases")).map((file) => basename(file, ".ts"));
-const cases = files.flatMap((file): Case[] => jest.requireActual(`./cases/${file}`).cases ?? []);
+const cases = allCases();
 
 /** The usual case changes a disk that no VM holds, which no engine before 4.4 can. */
 const heldDisk = lifecycleCase({

@@ -1,4 +1,4 @@
-/** The form of a lifecycle case. Every file in cases/ exports `cases`; coverage.test.ts holds them to the definitions. */
+/** The form of a lifecycle case. load.ts finds the cases, and coverage.test.ts holds them to the definitions. */
 import type { SimulatorOptions } from "../../simulator";
 import type { Driver, Json } from "../support/driver";
 import type { Rest, TestSimulator } from "../support/simulator";

@@ -1,10 +1,9 @@
 /** Every text input of every resource, as the lifecycle cases set it, with hostile text put into it. */
-import { readdirSync } from "node:fs";
-import { join } from "node:path";
-import { valueAt, type Path } from "../../provider/lifecycle/values/paths";
 import { parse } from "../../provider/lifecycle/schema/parse";
 import { inputsOf, isFixed, type Shape } from "../../provider/lifecycle/schema/shape";
+import { valueAt, type Path } from "../../provider/lifecycle/values/paths";
 import { resources } from "../../provider/resources";
+import { allCases } from "../lifecycle/load";
 import { definitionOf, edited, propertyAt } from "../lifecycle/run";
 import type { Case } from "../lifecycle/table";
 import { Driver, expectSettled, type Json, type Managed } from "../support/driver";
@@ -82,9 +81,7 @@ async function onNewSite(subject: Case, work: (managed: Managed, stages: Json[])
   }
 }
 
-const cases = readdirSync(join(__dirname, "../lifecycle/cases")).flatMap(
-  (file): Case[] => jest.requireActual(`../lifecycle/cases/${file}`).cases ?? [],
-);
+const cases = allCases();
 const tried = new Set<string>();
 
 test.each(cases.map((it) => [[it.resource, it.title].filter(Boolean).join(" "), it] as const))(

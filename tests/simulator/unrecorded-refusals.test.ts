@@ -1,6 +1,6 @@
 /** Refusals that no recording shows, as the engine's commands validate them. */
 import { site as hardware } from "../../simulator/infrastructure/hardware";
-import { nfs, useSite } from "./infrastructure/site";
+import { nfs, useSite } from "./site";
 
 const site = useSite();
 

@@ -1,0 +1,4 @@
+import { casesFor } from "../lifecycle/load";
+import { runLifecycle } from "../lifecycle/run";
+
+runLifecycle(casesFor(__filename));

@@ -1,4 +1,0 @@
-import { cases } from "./cases/affinity";
-import { runLifecycle } from "./run";
-
-runLifecycle(cases);

@@ -1,4 +1,0 @@
-import { cases } from "./cases/backup";
-import { runLifecycle } from "./run";
-
-runLifecycle(cases);

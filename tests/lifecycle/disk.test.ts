@@ -1,4 +1,0 @@
-import { cases } from "./cases/disk";
-import { runLifecycle } from "./run";
-
-runLifecycle(cases);

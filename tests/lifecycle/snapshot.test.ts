@@ -1,4 +1,0 @@
-import { cases } from "./cases/snapshot";
-import { runLifecycle } from "./run";
-
-runLifecycle(cases);

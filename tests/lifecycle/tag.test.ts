@@ -1,4 +1,0 @@
-import { cases } from "./cases/tag";
-import { runLifecycle } from "./run";
-
-runLifecycle(cases);

@@ -1,4 +1,0 @@
-import { cases } from "./cases/template";
-import { runLifecycle } from "./run";
-
-runLifecycle(cases);

@@ -1,4 +1,0 @@
-import { cases } from "./cases/vm-guest";
-import { runLifecycle } from "./run";
-
-runLifecycle(cases);
