@@ -1,5 +1,5 @@
-/** Writes the reference pages from the definitions and from examples/reference/. */
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+/** Writes the reference pages from the definitions and from examples/reference/AREA/. */
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { firstVersionOf } from "../provider/api";
 import { lookups } from "../provider/functions";
@@ -59,8 +59,10 @@ function underOutputsOf(shape: BlockShape): Property[] {
 }
 
 function example(name: string): Section {
-  const file = join(EXAMPLES, `${name}.ts`);
-  return existsSync(file) && `## Example\n\n\`\`\`ts\n${readFileSync(file, "utf8").trim()}\n\`\`\``;
+  const file = readdirSync(EXAMPLES)
+    .map((area) => join(EXAMPLES, area, `${name}.ts`))
+    .find(existsSync);
+  return file && `## Example\n\n\`\`\`ts\n${readFileSync(file, "utf8").trim()}\n\`\`\``;
 }
 
 function importFormsOf({ importForms, kind }: Resource): readonly string[] {
