@@ -11,7 +11,7 @@ import { createVm } from "./steps/create";
 import { deleteVm, planVmReplacement } from "./steps/delete";
 import { importedInputs } from "./steps/import";
 import { observePending } from "./steps/next-boot";
-import { planReboot } from "./steps/reboots";
+import { previewPlan } from "./steps/preview";
 import { updateVm } from "./steps/update";
 
 const COPYING = ["clone", "snapshot", "fromBackup", "fromExport", "finalBackup"];
@@ -39,7 +39,7 @@ export const vm = defineResource({
     const base = step.current?.actual ?? (template && settingsOf(template));
     for (const block of BLOCKS) await block.plan?.(step, base);
     if (step.known.finalBackup) await planStrategy(step, "finalBackup.strategy", step.known.finalBackup.strategy);
-    planReboot(step, BLOCKS);
+    previewPlan(step);
     if (step.preview && step.current && (step.known.state === "stopped" || step.isUnknown("state")))
       (await plannedStops(step)).add(step.current.id);
   },

@@ -91,7 +91,7 @@ export const availabilityProperties = {
 };
 
 /** The engine hides the placement from a user who is no administrator, and silently drops one that is sent. */
-function refuseHiddenPlacement({ entity, changes }: Pick<Edit, "entity" | "changes">): void {
+export function refuseHiddenPlacement({ entity, changes }: Pick<Edit, "entity" | "changes">): void {
   if (!entity.placement_policy && changes.has("placement"))
     throw new PropertyError("placement", "Only a user with an administrator role can place a VM.");
 }
@@ -109,8 +109,6 @@ export const availability: Block = {
     const { enabled = base.highAvailability?.enabled, leaseStorageDomain } = known.highAvailability ?? {};
     if (leaseStorageDomain && !enabled) throw new PropertyError(lease, "A lease needs highAvailability.enabled.");
   },
-
-  prepare: refuseHiddenPlacement,
 
   needsStop({ entity, actual, wanted, changes }) {
     const { affinity, hosts = [] } = { ...actual.placement, ...wanted.placement };

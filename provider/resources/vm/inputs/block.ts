@@ -48,9 +48,8 @@ export interface Block {
   needsStop?(edit: Edit): string[];
   /** What must be sent together with `body`. */
   complete?(body: Vm, request: Request): Promise<Vm> | Vm;
-  /** Work that must be done before the VM's own settings are saved. */
-  prepare?(step: VmUpdate): Promise<void> | void;
-  /** Work on what has a collection of its own. */
+  /** Only the disks still carry their steps, which `steps/update.ts` calls by name like the others. */
+  prepare?(step: VmUpdate): Promise<void>;
   apply?(step: VmUpdate): Promise<void>;
 }
 

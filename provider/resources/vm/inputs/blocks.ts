@@ -16,7 +16,7 @@ import { source } from "./source";
 import { system } from "./system";
 import { tags } from "./tags";
 
-/** In the order in which an update works on them. */
+/** In the order in which they are checked. */
 export const BLOCKS: readonly Block[] = [
   source,
   general,

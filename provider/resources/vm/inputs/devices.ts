@@ -1,9 +1,8 @@
 import { z } from "zod";
-import { ENUMS, type Watchdog } from "../../../../model";
+import { ENUMS } from "../../../../model";
 import { atLeast } from "../../../api";
 import { choice, flag, fromEngine, integer, propertiesOf, PropertyError, text } from "../../../lifecycle";
-import { needs, type Block, type VmUpdate } from "./block";
-import { noteStored } from "../notes";
+import { needs, type Block } from "./block";
 
 const { optional } = propertiesOf("Vm");
 const atBoot = { change: "reboot" } as const;
@@ -111,23 +110,6 @@ export const watchdogProperties = {
   }),
 };
 
-async function applyWatchdog({ engine, path, label, entity, wanted }: VmUpdate): Promise<void> {
-  const collection = `${path}/watchdogs`;
-  const [old] = entity.watchdogs ?? [];
-  const doing = `changing the watchdog of ${label}`;
-  const body: Watchdog = { model: old?.model ?? "i6300esb", ...wanted.watchdog };
-  const lookUp = async (): Promise<Watchdog | undefined> => (await engine.list("Watchdog", collection))[0];
-  if (!wanted.watchdog) await engine.remove(`${collection}/${old?.id}`, { doing });
-  else if (old) await engine.update("Watchdog", `${collection}/${old.id}`, body, { doing });
-  else await engine.add("Watchdog", collection, body, { doing, lookUp });
-}
-
-async function removeGraphics({ engine, path, label }: VmUpdate): Promise<void> {
-  for (const { id } of await engine.list("GraphicsConsole", `${path}/graphicsconsoles`)) {
-    await engine.remove(`${path}/graphicsconsoles/${id}`, { doing: `making ${label} headless` });
-  }
-}
-
 export const devices: Block = {
   validate({ known: { display, tpm, firmware }, problem }) {
     const { protocol, ...rest } = display ?? {};
@@ -157,15 +139,4 @@ export const devices: Block = {
 
   // A new protocol brings its own video card, unless one is sent with it.
   complete: (body, { wanted }) => (body.display?.type ? { display: { video_type: wanted.display?.videoType } } : {}),
-
-  async apply(step) {
-    if (step.changes.has("watchdog")) {
-      await applyWatchdog(step);
-      noteStored(step, "watchdog");
-    }
-    if (step.changes.has("display.protocol") && step.wanted.display?.protocol === "none") {
-      await removeGraphics(step);
-      noteStored(step, "display.protocol");
-    }
-  },
 };

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { ENUMS, type VirtualNumaNode } from "../../../../model";
-import { isDenied, choice, fromEngine, integer, MiB, propertiesOf, size, toEngine } from "../../../lifecycle";
+import { choice, fromEngine, integer, isDenied, MiB, propertiesOf, size } from "../../../lifecycle";
 import { needs, type Block, type VmUpdate } from "./block";
 
 const { required, optional } = propertiesOf("VirtualNumaNode");
 
-const node = z.object({
+export const node = z.object({
   cpus: required(z.array(integer({ min: 0 })), {
     description: "The numbers of the node's virtual CPUs.",
     read: ({ cpu }) => cpu?.cores?.flatMap(({ index }) => index ?? []),
@@ -34,12 +34,11 @@ export const numaProperties = {
   }),
 };
 
-async function nodesOf({ engine, path }: Pick<VmUpdate, "engine" | "path">): Promise<VirtualNumaNode[]> {
+export async function nodesOf({ engine, path }: Pick<VmUpdate, "engine" | "path">): Promise<VirtualNumaNode[]> {
   const nodes = await engine.list("VirtualNumaNode", `${path}/numanodes`);
   return nodes.toSorted((a, b) => (a.index ?? 0) - (b.index ?? 0));
 }
 
-/** The engine checks the nodes against each other and the VM at every step, so all go before any comes. */
 export const numa: Block = {
   validate({ known: { numaNodes = [], memory = Infinity }, problem }) {
     const cpus = numaNodes.flatMap((it) => it.cpus ?? []);
@@ -60,24 +59,4 @@ export const numa: Block = {
   },
 
   needsStop: ({ changes }) => (changes.has("numaNodes") ? ["numaNodes"] : []),
-
-  async prepare(step) {
-    if (!step.changes.has("numaNodes") || !step.actual.numaNodes?.length) return;
-    for (const { id, index } of (await nodesOf(step)).reverse()) {
-      await step.engine.remove(`${step.path}/numanodes/${id}`, {
-        doing: `removing NUMA node ${index} of ${step.label}`,
-      });
-    }
-  },
-
-  async apply(step) {
-    if (!step.changes.has("numaNodes")) return;
-    for (const [index, values] of (step.wanted.numaNodes ?? []).entries()) {
-      const body = { ...toEngine<VirtualNumaNode>(node, { ...step.actual.numaNodes?.[index], ...values }), index };
-      await step.engine.add("VirtualNumaNode", `${step.path}/numanodes`, body, {
-        doing: `adding NUMA node ${index} to ${step.label}`,
-        lookUp: async () => (await nodesOf(step)).find((it) => it.index === index),
-      });
-    }
-  },
 };

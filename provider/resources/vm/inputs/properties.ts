@@ -9,8 +9,7 @@ import { guestProperties } from "./guest";
 import { addressProperties } from "./guest/addresses";
 import { nicProperties } from "./nics";
 import { numaProperties } from "./numa";
-import { powerProperties } from "../steps/power";
-import { rebootProperties } from "../steps/reboots";
+import { powerProperties } from "./power";
 import { settingProperties } from "./settings";
 import { sourceProperties } from "./source";
 import { tagProperties } from "./tags";
@@ -28,7 +27,6 @@ export const vmProperties = {
   ...guestProperties,
   ...addressProperties,
   ...powerProperties,
-  ...rebootProperties,
   ...finalBackupProperties,
   pendingChanges: propertiesOf("Vm").output(z.array(text()), {
     description: "The inputs that the running VM takes only at its next boot, such as `cpu.cores`.",

@@ -5,10 +5,10 @@ import { createFromOrigin } from "../../backup/vm-origins";
 import type { VmValues } from "../inputs/block";
 import { completed } from "../inputs/blocks";
 import { inheritedOverrides, templateDisks } from "../inputs/disks/placing";
-import { noteNewGuest } from "../inputs/guest";
 import { settingsOf } from "../inputs/settings";
 import { templateOf } from "../inputs/source";
 import { note } from "../notes";
+import { noteNewGuest } from "./guest";
 import { waitUntilSteady } from "./power";
 import { onceSiteAllows } from "./site-readiness";
 

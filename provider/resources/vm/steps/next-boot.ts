@@ -6,8 +6,8 @@ import { nestAt } from "../../../lifecycle/schema/mapping";
 import { valueAt } from "../../../lifecycle/values/paths";
 import { asValues } from "../../../lifecycle/values/values";
 import { isOn, type Edit, type SomeVm, type VmRead } from "../inputs/block";
-import { deferredOf, noteDeferred, notesOf } from "../notes";
 import { DEFERRABLE, mapsOf, settingsOf } from "../inputs/settings";
+import { deferredOf, noteDeferred, notesOf } from "../notes";
 
 /** The next-run view shows these as they are now, and every update drops a pending change that it does not repeat. */
 export const HIDDEN_WHILE_PENDING = ["serialConsole", "soundCard", "virtioScsi", "tpm", "rng", "display.protocol"];

@@ -1,54 +1,15 @@
 import type { Action, Vm, VmStatus } from "../../../../model";
 import { formatDuration, looseTerm, WaitTimeout, type Accepted } from "../../../api";
-import { choice, integer, propertiesOf, text, type Context } from "../../../lifecycle";
+import type { Context } from "../../../lifecycle";
 import { isOn, type SomeVm } from "../inputs/block";
+import { SHUTDOWN_SECONDS } from "../inputs/power";
 import { onceSiteAllows } from "./site-readiness";
 
-const { optional, output } = propertiesOf("Vm");
-
-const SHUTDOWN_SECONDS = 120;
 /** A failed launch fails its job. A guest that powers itself off does not, and between two hosts a VM reads down too. */
 const RELAUNCH_MS = 30_000;
 
-const STATES: Partial<Record<VmStatus, "running" | "stopped" | "suspended">> = {
-  up: "running",
-  powering_up: "running",
-  wait_for_launch: "running",
-  migrating: "running",
-  reboot_in_progress: "running",
-  restoring_state: "running",
-  powering_down: "running",
-  down: "stopped",
-  image_locked: "stopped",
-  saving_state: "suspended",
-  suspended: "suspended",
-};
-
 /** The statuses that last until somebody acts. */
 const STEADY: (VmStatus | undefined)[] = ["up", "down", "paused", "suspended", "unknown", "not_responding", undefined];
-
-export const powerProperties = {
-  state: optional(choice(["running", "stopped", "suspended"]), {
-    description: "The power state to keep. Without it, power is left alone, and a new VM stays stopped.",
-    read: ({ status }) => status && STATES[status],
-    keepWhenRemoved: true,
-  }),
-  shutdownTimeout: optional(integer({ min: 0 }), {
-    description: "The seconds that the guest gets to shut down before it is powered off.",
-    default: SHUTDOWN_SECONDS,
-    writeOnly: true,
-  }),
-  status: output(text(), {
-    description: "The engine's status, such as `up`, `down` or `paused`.",
-    path: "status",
-    changesWith: ["state"],
-  }),
-  hostId: output(text(), {
-    description: "The id of the host that runs the VM; empty while it is stopped.",
-    path: "host.id",
-    changesWith: ["state", "cluster", "placement"],
-  }),
-};
 
 export interface Machine extends Context {
   path: string;

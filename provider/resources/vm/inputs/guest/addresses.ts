@@ -2,14 +2,13 @@
 import { BlockList, isIP } from "node:net";
 import { z } from "zod";
 import type { ReportedDevice, Vm } from "../../../../../model";
-import { formatDuration, WaitTimeout } from "../../../../api";
 import { canonicalIp, flag, integer, propertiesOf, text } from "../../../../lifecycle";
-import type { Block, VmUpdate } from "../block";
+import type { Block } from "../block";
 
 const { optional, output } = propertiesOf("Vm");
 
-const ADDRESS_SECONDS = 600;
-const FOLLOW = ["nics", "reported_devices"];
+export const ADDRESS_SECONDS = 600;
+export const FOLLOW = ["nics", "reported_devices"];
 const changesWith = ["state", "nics", "cloudInit", "waitForAddress", "cluster"];
 
 const unreachable = new BlockList();
@@ -47,27 +46,8 @@ function addressesOf(devices: ReportedDevice[]): string[] {
 }
 
 /** Leaves out the guest's own bridges, such as a container network. */
-function nicAddressesOf({ nics = [], reported_devices: devices = [] }: Vm): string[] {
+export function nicAddressesOf({ nics = [], reported_devices: devices = [] }: Vm): string[] {
   return addressesOf(devices.filter(({ mac }) => nics.some((nic) => nic.mac?.address === mac?.address?.toLowerCase())));
-}
-
-export async function awaitAddress({ engine, path, label, wanted }: VmUpdate): Promise<void> {
-  if (!wanted.waitForAddress || wanted.state === "stopped" || wanted.state === "suspended") return;
-  const timeoutMs = (wanted.addressTimeout ?? ADDRESS_SECONDS) * 1000;
-  const hasAddress = async (): Promise<boolean> => {
-    const vm = await engine.find("Vm", path, { follow: FOLLOW });
-    return !vm || vm.status === "down" || vm.status === "suspended" || nicAddressesOf(vm).length > 0;
-  };
-  try {
-    await engine.waitFor(hasAddress, { doing: `waiting for ${label} to report an address`, timeoutMs });
-  } catch (error) {
-    if (!(error instanceof WaitTimeout) || engine.signal.aborted) throw error;
-    throw new Error(
-      `The ${label} is running, but reported no address within ${formatDuration(timeoutMs)}. Check that ` +
-        "qemu-guest-agent runs in the guest and that its network is configured, or raise addressTimeout.",
-      { cause: error },
-    );
-  }
 }
 
 export const addresses: Block = {

@@ -1,0 +1,38 @@
+/** Says in a preview what the plan means for a running VM, and refuses what its policy rules out. */
+import { formatPath, listed } from "../../../lifecycle";
+import { hasUnknown } from "../../../lifecycle/values/values";
+import { isOn, type VmPlan } from "../inputs/block";
+import { DEFERRABLE } from "../inputs/settings";
+import { notesOf } from "../notes";
+import { planUpdate } from "./plan";
+
+const SET_BY_A_BOOT = ["hostId", "ipAddresses", "fqdn"];
+
+export function previewPlan(step: VmPlan): void {
+  const { current, known, changes, notes, preview, isUnknown, unsettle, warn, inform } = step;
+  // An update that was cut off in the middle of a reboot is finished by this one.
+  if (notesOf(step).restart) unsettle("status", ...SET_BY_A_BOOT);
+  if (isUnknown("rebootPolicy")) unsettle(...SET_BY_A_BOOT);
+  if (!current || !isOn(current.entity) || isUnknown("state") || isUnknown("rebootPolicy")) return;
+  // A value that is not known yet may turn out as it was. The update checks it before it changes anything.
+  const edit = { ...current, wanted: known, changes: changes.where(({ to }) => !hasUnknown(to)), notes };
+  const { refusal, rebootFor, needBoot, hot } = planUpdate(edit);
+  if (refusal) throw refusal;
+  if (!preview) return;
+  const vm = `VM ${current.entity.name}`;
+  if (known.state === "stopped") return warn(`${vm} will be shut down.`);
+
+  const open = changes.all.filter(
+    ({ path, property, to }) => hasUnknown(to) && (property.cost === "reboot" || DEFERRABLE.has(path.join("."))),
+  );
+  if (open.length > 0)
+    warn(`${vm} may need a boot for ${listed(open.map(({ path }) => formatPath(path)))}, not known yet.`);
+  if (known.rebootPolicy === "reboot") {
+    if (rebootFor.length + hot.doubtful.length + open.length > 0) unsettle(...SET_BY_A_BOOT);
+    if (rebootFor.length > 0) warn(`${vm} will be rebooted to change ${listed(rebootFor)}.`);
+    else if (hot.doubtful.length > 0) warn(`${vm} will be rebooted if ${listed(hot.doubtful)} cannot be unplugged.`);
+    return;
+  }
+  if (needBoot.length > 0) warn(`${vm} keeps running, and takes ${listed(needBoot)} at its next boot.`);
+  if (hot.doubtful.length > 0) inform(`${vm} takes ${listed(hot.doubtful)} at its next boot if unplugging fails.`);
+}
