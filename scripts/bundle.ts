@@ -6,10 +6,25 @@ export const ROOT = join(__dirname, "..");
 /** Holds the plugin by itself, as `pulumi plugin install --file` wants it. */
 export const PLUGIN_FOLDER = join(ROOT, "dist/plugin");
 
+const PLUGIN = "pulumi-resource-ovirt";
+
 const COMMANDS = {
-  "provider/pulumi/main.ts": join(PLUGIN_FOLDER, "pulumi-resource-ovirt"),
+  "provider/pulumi/main.ts": join(PLUGIN_FOLDER, PLUGIN),
   "provider/cli/main.ts": join(ROOT, "dist/bin/pulumi-ovirt"),
 };
+
+/**
+ * Node takes a file with no ending for an ES module wherever a package.json above it says so, and a plugin is copied
+ * to places that we do not choose. In CommonJS these declarations keep the values that Node passed in.
+ */
+const EITHER_MODULE_SYSTEM = `#!/usr/bin/env node
+"use strict";
+var __filename = __filename ?? process.argv[1];
+var __dirname = __dirname ?? process.getBuiltinModule("node:path").dirname(__filename);
+var require = require ?? process.getBuiltinModule("node:module").createRequire(__filename);`;
+
+/** On Windows, Pulumi starts only an .exe or a .cmd. A bare `node` would mean a project's own node.js there. */
+const WINDOWS_LAUNCHER = `@node.exe "%~dp0${PLUGIN}" %*\r\n`;
 
 /** The licences of the libraries in a bundle, which must travel with their code. */
 function licencesOf(inputs: string[]): string {
@@ -48,9 +63,10 @@ async function bundle(entry: string, outfile: string, options: BuildOptions): Pr
 /** Each command is one file with all its dependencies, so that it starts fast and can be copied anywhere. */
 export async function bundleCommands(): Promise<void> {
   for (const [entry, outfile] of Object.entries(COMMANDS)) {
-    await bundle(entry, outfile, { minifyWhitespace: true, banner: { js: "#!/usr/bin/env node" } });
+    await bundle(entry, outfile, { minifyWhitespace: true, banner: { js: EITHER_MODULE_SYSTEM } });
     chmodSync(outfile, 0o755);
   }
+  writeFileSync(join(PLUGIN_FOLDER, `${PLUGIN}.cmd`), WINDOWS_LAUNCHER);
 }
 
 /** `pulumi-ovirt/simulator`. */
