@@ -1,8 +1,9 @@
-import { resolve } from "node:path";
+import { existsSync } from "node:fs";
 import type { ConnectionSettings } from "../api";
 import { readConfiguration } from "../lifecycle/definitions/configuration";
 import { messageOf, type Problem } from "../lifecycle/errors";
 import type { Values } from "../lifecycle/values/values";
+import { locate, searchPathOf } from "../pulumi/project-folders";
 import { projectFolder, stackSettings } from "./project";
 
 export interface ConnectionFlags {
@@ -20,13 +21,24 @@ async function configured({ stack, url }: ConnectionFlags, warn: (message: strin
   try {
     const settings = await stackSettings(stack);
     const { caFile } = settings;
-    const isRelative = folder && typeof caFile === "string" && /^[^~\s]/.test(caFile);
-    return isRelative ? { ...settings, caFile: resolve(folder, caFile) } : settings;
+    return folder && typeof caFile === "string"
+      ? { ...settings, caFile: locate(caFile, searchPathOf(folder)) }
+      : settings;
   } catch (error) {
     if (stack) throw error;
     warn(`Going on without a stack's settings. ${messageOf(error)}`);
     return {};
   }
+}
+
+/** `OVIRT_CAFILE` as the plugin would find it, or else from the current folder. */
+function caFileInEnvironment(warn: (message: string) => void): string | undefined {
+  const [typed, folder] = [process.env.OVIRT_CAFILE, projectFolder()];
+  if (!typed || !folder) return undefined;
+  const [forPulumi, here] = [locate(typed, searchPathOf(folder)), locate(typed, [process.cwd()])];
+  if (existsSync(forPulumi) || !existsSync(here)) return forPulumi;
+  warn(`OVIRT_CAFILE names ${here} only from this folder. Pulumi will look for ${forPulumi}, so give the full path.`);
+  return here;
 }
 
 /** The flags over the stack's configuration. As in the provider, the variables fill what is still missing. */
@@ -40,5 +52,6 @@ export async function settingsFrom(
     ...(await configured(flags, warn)),
     ...Object.fromEntries(given),
   });
-  return { settings: connection, problems };
+  const caFileFound = connection.caFile || (connection.caCertificate ? undefined : caFileInEnvironment(warn));
+  return { settings: { ...connection, caFile: caFileFound }, problems };
 }

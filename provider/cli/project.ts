@@ -1,9 +1,8 @@
 /** What the Pulumi project in the current folder knows, asked of the Pulumi CLI. Nothing here changes a stack. */
 import { execFile } from "node:child_process";
-import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { z } from "zod";
 import type { Values } from "../lifecycle/values/values";
+import { projectsAbove } from "../pulumi/project-folders";
 import { PACKAGE } from "../pulumi/tokens";
 
 const stateResource = z.object({
@@ -26,9 +25,8 @@ const revealed = z.object({ "4dabf18193072939515e22adb298388d": z.string(), plai
 
 export type StateResource = z.infer<typeof stateResource>;
 
-export function projectFolder(folder = process.cwd()): string | undefined {
-  if (["yaml", "yml", "json"].some((ending) => existsSync(join(folder, `Pulumi.${ending}`)))) return folder;
-  return dirname(folder) === folder ? undefined : projectFolder(dirname(folder));
+export function projectFolder(): string | undefined {
+  return projectsAbove(process.cwd())[0];
 }
 
 /** An export holds a secret as JSON text; the wire format, as a value. */

@@ -3,13 +3,15 @@ import { CheckResponse, DiffResponse, type CheckRequest, type DiffRequest } from
 import { configurationShape, readConfiguration, type Configuration } from "../lifecycle/definitions/configuration";
 import type { Values } from "../lifecycle/values/values";
 import { checkFailures } from "./failures";
+import { locate, pluginSearchPath } from "./project-folders";
 import { Secrets } from "./secrets";
 import { decode, encode } from "./wire";
 
 /** The CLI keeps its own settings for a provider among the user's. */
-export function configurationIn(values: Values): Configuration {
+export function configurationIn(values: Values, folders: readonly string[] = pluginSearchPath()): Configuration {
   const isOwn = (name: string): boolean => !name.startsWith("__") && name !== "version" && name !== "pluginDownloadURL";
-  return readConfiguration(Object.fromEntries(Object.entries(values).filter(([name]) => isOwn(name))));
+  const own = Object.fromEntries(Object.entries(values).filter(([name]) => isOwn(name)));
+  return readConfiguration(typeof own.caFile === "string" ? { ...own, caFile: locate(own.caFile, folders) } : own);
 }
 
 /** Adds nothing from the environment, since what it returns is stored. */

@@ -38,7 +38,14 @@ function unary<Request, Response>(
 function served<Request, Response>(
   answer: (provider: Provider, request: Request) => Response | Promise<Response>,
 ): handleUnaryCall<Request, Response> {
-  return unary(async (request) => answer(await provider(), request));
+  return unary(async (request) => {
+    const it = await provider();
+    try {
+      return await answer(it, request);
+    } catch (error) {
+      throw it.explained(error);
+    }
+  });
 }
 
 const handlers: Partial<IResourceProviderServer> = {

@@ -6,13 +6,17 @@ import { checkConfig, configurationIn, diffConfig } from "./config-calls";
 import { PULUMI } from "./front-end";
 import type { Log } from "./host";
 import { invoke } from "./invoke";
+import { pluginSearchPath, withCaFileLocated } from "./project-folders";
 import { ResourceCalls } from "./resource-calls";
 import { Session } from "./session";
+import { STORED_SETTINGS_ADVICE, withStoredSettingsAdvice } from "./stored-settings";
 import { decode } from "./wire";
 
 /** Pulumi's provider protocol, a method a call. It connects to the engine only when a call needs it. */
 export class Provider {
   private configured: { session: Session; calls: ResourceCalls } | undefined;
+  /** The CLI checks a program's settings before it configures with them, and never those from the state. */
+  private hasStoredSettings = true;
 
   constructor(
     private readonly log: Log,
@@ -21,14 +25,19 @@ export class Provider {
     useFrontEnd(PULUMI);
   }
 
-  readonly checkConfig = checkConfig;
   readonly diffConfig = diffConfig;
+
+  checkConfig(request: pb.CheckRequest): pb.CheckResponse {
+    this.hasStoredSettings = false;
+    return checkConfig(request);
+  }
 
   configure(request: pb.ConfigureRequest): pb.ConfigureResponse {
     const configuration = configurationIn(decode(request.getArgs()).values);
     const [problem] = configuration.problems;
-    if (problem) throw new Error(`${formatPath(problem.path)}: ${problem.reason}`);
-    const session = new Session(configuration, this.log, this.env);
+    const advice = this.hasStoredSettings ? `\n${STORED_SETTINGS_ADVICE}` : "";
+    if (problem) throw new Error(`${formatPath(problem.path)}: ${problem.reason}${advice}`);
+    const session = new Session(configuration, this.log, withCaFileLocated(this.env, pluginSearchPath(this.env)));
     this.configured = { session, calls: new ResourceCalls(session) };
     return new pb.ConfigureResponse()
       .setAcceptsecrets(true)
@@ -42,6 +51,11 @@ export class Provider {
 
   invoke(request: pb.InvokeRequest): Promise<pb.InvokeResponse> {
     return invoke(this.ready().session, request);
+  }
+
+  /** A call's error as the user should see it. */
+  explained(error: unknown): unknown {
+    return this.hasStoredSettings ? withStoredSettingsAdvice(error) : error;
   }
 
   cancel(): Empty {

@@ -4,13 +4,16 @@ import { messageOf } from "../../lifecycle/errors";
 import { contextOf, diff, refresh, type Operation, type Stored } from "../../lifecycle/operations";
 import { formatPath, parsePath } from "../../lifecycle/values/paths";
 import { configurationIn } from "../../pulumi/config-calls";
+import { programFolderOf, searchPathOf, withCaFileLocated } from "../../pulumi/project-folders";
 import { Secrets } from "../../pulumi/secrets";
 import { Session } from "../../pulumi/session";
+import { STORED_SETTINGS_ADVICE, withStoredSettingsAdvice } from "../../pulumi/stored-settings";
 import { nameInToken, parseUrn, tokenOf } from "../../pulumi/tokens";
 import { decodeJson } from "../../pulumi/wire";
 import { resources } from "../../resources";
 import { print, warn } from "../output";
 import { projectFolder, stackResources, type StateResource } from "../project";
+import { environmentOf } from "./environment";
 import { eventsBehind } from "./events";
 import { driftedProperty } from "./properties";
 import { formatReport, type DRIFT_FORMATS, type DriftReport, type Finding } from "./report";
@@ -75,21 +78,23 @@ async function examine(entry: StateResource, session: Session): Promise<Finding[
     status: "failed",
     properties: [],
     events: [],
-    error: messageOf(error),
+    error: messageOf(withStoredSettingsAdvice(error)),
   }));
   return found ? [{ urn, type, name: parseUrn(urn).name, id, ...found }] : [];
 }
 
-function sessionOf(provider: StateResource | undefined): Session {
+function sessionOf(provider: StateResource | undefined, folders: readonly string[]): Session {
   if (!provider) throw new Error("The stack's state lacks the provider of some of its resources.");
   const given = decodeJson(provider.inputs);
-  const configuration = configurationIn(given.values);
+  const configuration = configurationIn(given.values, folders);
   const [problem] = configuration.problems;
   if (problem) {
     const reason = new Secrets(configurationShape, given).hide(problem.reason);
-    throw new Error(`The provider ${parseUrn(provider.urn).name}: ${formatPath(problem.path)}: ${reason}`);
+    const { name } = parseUrn(provider.urn);
+    throw new Error(`The provider ${name}: ${formatPath(problem.path)}: ${reason}\n${STORED_SETTINGS_ADVICE}`);
   }
-  return new Session(configuration, async (level, _urn, line) => void (level === "warning" && warn(line)), process.env);
+  const env = withCaFileLocated(environmentOf(provider, warn), folders);
+  return new Session(configuration, async (level, _urn, line) => void (level === "warning" && warn(line)), env);
 }
 
 function isManaged({ type, id, external, delete: isReplaced, pendingReplacement }: StateResource): boolean {
@@ -98,12 +103,16 @@ function isManaged({ type, id, external, delete: isReplaced, pendingReplacement 
 
 export async function drift({ stack, cwd, format }: Flags): Promise<DriftReport["status"]> {
   if (cwd) process.chdir(cwd);
-  // Relative paths in the state start where Pulumi runs the plugin.
-  process.chdir(projectFolder() ?? ".");
+  const project = projectFolder() ?? process.cwd();
   const state = await stackResources(stack);
+  // Relative paths in the state start where Pulumi runs the plugin.
+  process.chdir(programFolderOf(project));
   const managed = state.filter(isManaged);
   const providers = [...new Set(managed.map(({ provider }) => provider))].map((reference) => ({
-    session: sessionOf(state.find(({ urn, id }) => `${urn}::${id}` === reference)),
+    session: sessionOf(
+      state.find(({ urn, id }) => `${urn}::${id}` === reference),
+      searchPathOf(project),
+    ),
     entries: managed.filter(({ provider }) => provider === reference),
   }));
   const findings = await Promise.all(
