@@ -143,11 +143,11 @@ export interface AffinityGroupArgs {
      */
     hostsRule?: pulumi.Input<inputs.AffinityGroupHostsRuleArgs | undefined>;
     /**
-     * The name, unique in the engine. Accepts a name of 1 to 255 letters, digits, dots, _ and -. Generated if left out. Needs engine 3.4.
+     * The name, unique in the engine. Accepts a name of 1 to 255 letters, digits, dots, _ and -. Needs engine 3.4. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**
-     * Where preferences conflict, the group with the higher priority wins. Accepts a number from 0 up. Default: `1`. Needs engine 4.3.6.
+     * Where preferences conflict, the group with the higher priority wins. Accepts a number from 0 up. Needs engine 4.3.6. Default: `1`.
      */
     priority?: pulumi.Input<number | undefined>;
     /**

@@ -82,7 +82,7 @@ export class AffinityLabel extends pulumi.CustomResource {
  */
 export interface AffinityLabelArgs {
     /**
-     * Whether the labelled VMs may run only on the labelled hosts, with no affinity group to say so. Default: `false`. Needs engine 4.3.6.
+     * Whether the labelled VMs may run only on the labelled hosts, with no affinity group to say so. Needs engine 4.3.6. Default: `false`.
      */
     hasImplicitAffinityGroup?: pulumi.Input<boolean | undefined>;
     /**
@@ -90,7 +90,7 @@ export interface AffinityLabelArgs {
      */
     hosts?: pulumi.Input<pulumi.Input<string>[] | undefined>;
     /**
-     * The name, unique in the engine. Accepts a name of 1 to 50 letters, digits, dots, _ and -. Generated if left out. Needs engine 4.0.
+     * The name, unique in the engine. Accepts a name of 1 to 50 letters, digits, dots, _ and -. Needs engine 4.0. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**

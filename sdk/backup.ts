@@ -49,7 +49,7 @@ export class Backup extends pulumi.CustomResource {
      */
     declare public /*out*/ readonly createdAt: pulumi.Output<string>;
     /**
-     * Whether deleting or replacing this resource removes its files, once no other backup rests on them. The default is false.
+     * Whether deleting or replacing this resource removes its files, once no other backup rests on them.
      */
     declare public readonly deleteFiles: pulumi.Output<boolean | undefined>;
     /**
@@ -57,7 +57,7 @@ export class Backup extends pulumi.CustomResource {
      */
     declare public readonly excludeDisks: pulumi.Output<string[] | undefined>;
     /**
-     * How many incremental backups may follow a full one; 0 makes each a full one. The default is 30.
+     * How many incremental backups may follow a full one; 0 makes each a full one.
      */
     declare public readonly maxIncrementals: pulumi.Output<number | undefined>;
     /**
@@ -73,7 +73,7 @@ export class Backup extends pulumi.CustomResource {
      */
     declare public readonly proxy: pulumi.Output<outputs.BackupProxyState | undefined>;
     /**
-     * The folder of backups, on the machine that runs Pulumi. It is made if need be.
+     * The folder of backups, on the machine that runs the provider. It is made if need be.
      */
     declare public readonly repository: pulumi.Output<string | undefined>;
     /**
@@ -85,7 +85,7 @@ export class Backup extends pulumi.CustomResource {
      */
     declare public /*out*/ readonly storedBytes: pulumi.Output<number>;
     /**
-     * How the data is read. The default is `cbt` where that works, and else `image_transfer`.
+     * How the data is read.
      */
     declare public readonly strategy: pulumi.Output<string | undefined>;
     /**
@@ -166,7 +166,7 @@ export interface BackupArgs {
      */
     consistency?: pulumi.Input<inputs.BackupConsistencyArgs | undefined>;
     /**
-     * Whether deleting or replacing this resource removes its files, once no other backup rests on them. The default is false.
+     * Whether deleting or replacing this resource removes its files, once no other backup rests on them. Default: `false`.
      */
     deleteFiles?: pulumi.Input<boolean | undefined>;
     /**
@@ -174,7 +174,7 @@ export interface BackupArgs {
      */
     excludeDisks?: pulumi.Input<pulumi.Input<string>[] | undefined>;
     /**
-     * How many incremental backups may follow a full one; 0 makes each a full one. The default is 30. Accepts a whole number from 0 up.
+     * How many incremental backups may follow a full one; 0 makes each a full one. Accepts a whole number from 0 up. Default: `30`.
      */
     maxIncrementals?: pulumi.Input<number | undefined>;
     /**
@@ -182,7 +182,7 @@ export interface BackupArgs {
      */
     proxy?: pulumi.Input<inputs.BackupProxyArgs | undefined>;
     /**
-     * The folder of backups, on the machine that runs Pulumi. It is made if need be. Accepts the path of a local or mounted folder. A change replaces the resource.
+     * The folder of backups, on the machine that runs the provider. It is made if need be. Accepts the path of a local or mounted folder. A change replaces the resource.
      */
     repository: pulumi.Input<string>;
     /**
@@ -190,7 +190,7 @@ export interface BackupArgs {
      */
     ssh?: pulumi.Input<inputs.BackupSshArgs | undefined>;
     /**
-     * How the data is read. The default is `cbt` where that works, and else `image_transfer`. Accepts one of cbt, image_transfer, disk_attachment, ssh.
+     * How the data is read. Accepts one of cbt, image_transfer, disk_attachment, ssh. Default: `"cbt"` where it works, else `"image_transfer"`.
      */
     strategy?: pulumi.Input<string | undefined>;
     /**

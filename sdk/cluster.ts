@@ -49,7 +49,7 @@ export class Cluster extends pulumi.CustomResource {
      */
     declare public readonly comment: pulumi.Output<string | undefined>;
     /**
-     * The CPU that every host must offer, such as `Intel Nehalem Family`. The first host sets it if absent.
+     * The CPU that every host must offer, such as `Intel Nehalem Family`.
      */
     declare public readonly cpuType: pulumi.Output<string | undefined>;
     /**
@@ -81,11 +81,11 @@ export class Cluster extends pulumi.CustomResource {
      */
     declare public readonly hardwareRng: pulumi.Output<boolean | undefined>;
     /**
-     * The pool that VMs' MAC addresses come from. Without it, the engine's default pool. As an output, an id.
+     * The pool that VMs' MAC addresses come from. As an output, an id.
      */
     declare public readonly macPool: pulumi.Output<string | undefined>;
     /**
-     * The network that links hosts to the engine; `ovirtmgmt` by default. It is fixed once there are hosts. As an output, an id.
+     * The network that links hosts to the engine. It is fixed once there are hosts. As an output, an id.
      */
     declare public readonly managementNetwork: pulumi.Output<string | undefined>;
     /**
@@ -121,7 +121,7 @@ export class Cluster extends pulumi.CustomResource {
      */
     declare public readonly threadsAsCores: pulumi.Output<boolean | undefined>;
     /**
-     * The compatibility version; the data center's for a new cluster. Running VMs take a new one at their next boot.
+     * The compatibility version. Running VMs take a new one at their next boot.
      */
     declare public readonly version: pulumi.Output<string>;
     /**
@@ -219,7 +219,7 @@ export interface ClusterArgs {
      */
     comment?: pulumi.Input<string | undefined>;
     /**
-     * The CPU that every host must offer, such as `Intel Nehalem Family`. The first host sets it if absent.
+     * The CPU that every host must offer, such as `Intel Nehalem Family`. Default: the first host's.
      */
     cpuType?: pulumi.Input<string | undefined>;
     /**
@@ -235,7 +235,7 @@ export interface ClusterArgs {
      */
     fencing?: pulumi.Input<inputs.ClusterFencingArgs | undefined>;
     /**
-     * The firewall that installing a host sets up. Accepts one of iptables, firewalld. Default: `"firewalld"`. Needs engine 4.2.
+     * The firewall that installing a host sets up. Accepts one of iptables, firewalld. Needs engine 4.2. Default: `"firewalld"`.
      */
     firewallType?: pulumi.Input<string | undefined>;
     /**
@@ -243,19 +243,19 @@ export interface ClusterArgs {
      */
     glusterService?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether the engine warns when highly available VMs would find no room after a host failure. Default: `false`. Needs engine 3.4.
+     * Whether the engine warns when highly available VMs would find no room after a host failure. Needs engine 3.4. Default: `false`.
      */
     haReservation?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether every host must have a hardware random number generator. Default: `false`. Needs engine 3.5.
+     * Whether every host must have a hardware random number generator. Needs engine 3.5. Default: `false`.
      */
     hardwareRng?: pulumi.Input<boolean | undefined>;
     /**
-     * The pool that VMs' MAC addresses come from. Without it, the engine's default pool. Accepts the MAC pool's name or id. Needs engine 4.1.
+     * The pool that VMs' MAC addresses come from. Accepts the MAC pool's name or id. Needs engine 4.1. Default: the engine's default pool.
      */
     macPool?: pulumi.Input<string | undefined>;
     /**
-     * The network that links hosts to the engine; `ovirtmgmt` by default. It is fixed once there are hosts. Accepts the network's name or id. Needs engine 3.6.
+     * The network that links hosts to the engine. It is fixed once there are hosts. Accepts the network's name or id. Needs engine 3.6. Default: `"ovirtmgmt"`. It changes in place, within the limits described.
      */
     managementNetwork?: pulumi.Input<string | undefined>;
     /**
@@ -267,11 +267,11 @@ export interface ClusterArgs {
      */
     migration?: pulumi.Input<inputs.ClusterMigrationArgs | undefined>;
     /**
-     * The name, unique in the engine. Accepts a name of 1 to 40 letters, digits, dots, _ and -. Generated if left out.
+     * The name, unique in the engine. Accepts a name of 1 to 40 letters, digits, dots, _ and -. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**
-     * How VMs are spread over hosts: `none`, `evenly_distributed`, `power_saving` and so on. Accepts the scheduling policy's name or id. Default: `"b4ed2332-a7ac-4d5f-9596-99a439cb2812"`. Needs engine 3.5.
+     * How VMs are spread over hosts: `none`, `evenly_distributed`, `power_saving` and so on. Accepts the scheduling policy's name or id. Needs engine 3.5. Default: `"none"`.
      */
     schedulingPolicy?: pulumi.Input<string | undefined>;
     /**
@@ -283,15 +283,15 @@ export interface ClusterArgs {
      */
     spiceProxy?: pulumi.Input<string | undefined>;
     /**
-     * Linux bridges (`legacy`) or Open vSwitch. Accepts one of legacy, ovs. Default: `"legacy"`. Needs engine 4.0.
+     * Linux bridges (`legacy`) or Open vSwitch. Accepts one of legacy, ovs. Needs engine 4.0. Default: `"legacy"`.
      */
     switchType?: pulumi.Input<string | undefined>;
     /**
-     * Whether hosts' CPU threads count as cores in scheduling. Default: `false`. Needs engine 3.2.
+     * Whether hosts' CPU threads count as cores in scheduling. Needs engine 3.2. Default: `false`.
      */
     threadsAsCores?: pulumi.Input<boolean | undefined>;
     /**
-     * The compatibility version; the data center's for a new cluster. Running VMs take a new one at their next boot. Accepts a version such as "4.7".
+     * The compatibility version. Running VMs take a new one at their next boot. Accepts a version such as "4.7". Default: the data center's. It changes in place, within the limits described.
      */
     version?: pulumi.Input<string | undefined>;
     /**
@@ -299,7 +299,7 @@ export interface ClusterArgs {
      */
     virtService?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether VNC consoles are encrypted. Hosts take a change when they are reinstalled. Default: `true`. Needs engine 4.4.
+     * Whether VNC consoles are encrypted. Hosts take a change when they are reinstalled. Needs engine 4.4. Default: `true`.
      */
     vncEncryption?: pulumi.Input<boolean | undefined>;
 }

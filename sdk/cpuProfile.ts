@@ -85,7 +85,7 @@ export class CpuProfile extends pulumi.CustomResource {
  */
 export interface CpuProfileArgs {
     /**
-     * The cluster that it belongs to. Accepts the cluster's name or id. A change replaces the resource. Needs engine 3.5.
+     * The cluster that it belongs to. Accepts the cluster's name or id. Needs engine 3.5. A change replaces the resource.
      */
     cluster: pulumi.Input<string>;
     /**
@@ -93,7 +93,7 @@ export interface CpuProfileArgs {
      */
     description?: pulumi.Input<string | undefined>;
     /**
-     * The name, unique in the cluster. Accepts a name of 1 to 50 letters, digits, dots, _ and -. Generated if left out. Needs engine 3.5.
+     * The name, unique in the cluster. Accepts a name of 1 to 50 letters, digits, dots, _ and -. Needs engine 3.5. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**

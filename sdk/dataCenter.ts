@@ -69,7 +69,7 @@ export class DataCenter extends pulumi.CustomResource {
      */
     declare public /*out*/ readonly status: pulumi.Output<string>;
     /**
-     * The compatibility version; the engine's newest for a new data center. Raise it together with that of every cluster in it. Raising it upgrades the format of the data domains, which cannot be undone.
+     * The compatibility version. Raise it together with that of every cluster in it. Raising it upgrades the format of the data domains, which cannot be undone.
      */
     declare public readonly version: pulumi.Output<string>;
 
@@ -130,15 +130,15 @@ export interface DataCenterArgs {
      */
     managementNetwork?: pulumi.Input<inputs.DataCenterManagementNetworkArgs | undefined>;
     /**
-     * The name, unique in the engine. Accepts a name of 1 to 40 ASCII letters, digits, _ and -. Generated if left out.
+     * The name, unique in the engine. Accepts a name of 1 to 40 ASCII letters, digits, _ and -. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**
-     * Whether quotas are enforced (`enabled`), only logged (`audit`) or ignored. Accepts one of enabled, disabled, audit. Default: `"disabled"`. Needs engine 3.6.
+     * Whether quotas are enforced (`enabled`), only logged (`audit`) or ignored. Accepts one of enabled, disabled, audit. Needs engine 3.6. Default: `"disabled"`.
      */
     quotaMode?: pulumi.Input<string | undefined>;
     /**
-     * The compatibility version; the engine's newest for a new data center. Raise it together with that of every cluster in it. Raising it upgrades the format of the data domains, which cannot be undone. Accepts a version such as "4.7".
+     * The compatibility version. Raise it together with that of every cluster in it. Raising it upgrades the format of the data domains, which cannot be undone. Accepts a version such as "4.7". Default: the engine's newest. It changes in place, within the limits described.
      */
     version?: pulumi.Input<string | undefined>;
 }

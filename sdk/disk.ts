@@ -49,11 +49,11 @@ export class Disk extends pulumi.CustomResource {
      */
     declare public readonly description: pulumi.Output<string | undefined>;
     /**
-     * A disk profile of the disk's domain, which limits its I/O. The default is the domain's own. As an output, an id.
+     * A disk profile of the disk's domain, which limits its I/O. As an output, an id.
      */
     declare public readonly diskProfile: pulumi.Output<string | undefined>;
     /**
-     * How the data is stored; cow is qcow2. The default is cow, or raw for a shareable or preallocated disk or an ISO. A change converts the disk, which needs engine 4.5, no snapshots and no running VM.
+     * How the data is stored; cow is qcow2. A change converts the disk, which needs engine 4.5, no snapshots and no running VM.
      */
     declare public readonly format: pulumi.Output<string | undefined>;
     /**
@@ -69,7 +69,7 @@ export class Disk extends pulumi.CustomResource {
      */
     declare public readonly name: pulumi.Output<string>;
     /**
-     * The quota that the disk counts against. The default is the data center's own. As an output, an id.
+     * The quota that the disk counts against. As an output, an id.
      */
     declare public readonly quota: pulumi.Output<string | undefined>;
     /**
@@ -81,7 +81,7 @@ export class Disk extends pulumi.CustomResource {
      */
     declare public readonly shareable: pulumi.Output<boolean | undefined>;
     /**
-     * The size that a guest sees. It can only grow. With a source, the default is the image's size. As an output, in bytes.
+     * The size that a guest sees. As an output, in bytes.
      */
     declare public readonly size: pulumi.Output<number>;
     /**
@@ -89,7 +89,7 @@ export class Disk extends pulumi.CustomResource {
      */
     declare public readonly source: pulumi.Output<string | undefined>;
     /**
-     * Whether space is taken only as data is written. The default is true, except for a raw disk on block storage, which is always preallocated. A change converts the disk, as for the format.
+     * Whether space is taken only as data is written. A raw disk on block storage is always preallocated. A change converts the disk, as for the format.
      */
     declare public readonly sparse: pulumi.Output<boolean | undefined>;
     /**
@@ -97,7 +97,7 @@ export class Disk extends pulumi.CustomResource {
      */
     declare public readonly storageDomain: pulumi.Output<string | undefined>;
     /**
-     * Whether the data is overwritten when the disk is removed. The default is the domain's setting.
+     * Whether the data is overwritten when the disk is removed.
      */
     declare public readonly wipeAfterDelete: pulumi.Output<boolean | undefined>;
 
@@ -156,7 +156,7 @@ export class Disk extends pulumi.CustomResource {
  */
 export interface DiskArgs {
     /**
-     * The source's checksum, verified before the disk is made. Another checksum replaces the disk; adding one does not. Accepts a checksum such as "sha256:" and 64 hex digits. Default: `""`. A change replaces the resource.
+     * The source's checksum, verified before the disk is made. Another checksum replaces the disk; adding one does not. Accepts a checksum such as "sha256:" and 64 hex digits. A change replaces the resource in the cases described.
      */
     checksum?: pulumi.Input<string | undefined>;
     /**
@@ -164,11 +164,11 @@ export interface DiskArgs {
      */
     description?: pulumi.Input<string | undefined>;
     /**
-     * A disk profile of the disk's domain, which limits its I/O. The default is the domain's own. Accepts the disk profile's name or id. Needs engine 3.5.
+     * A disk profile of the disk's domain, which limits its I/O. Accepts the disk profile's name or id. Needs engine 3.5. Default: the domain's.
      */
     diskProfile?: pulumi.Input<string | undefined>;
     /**
-     * How the data is stored; cow is qcow2. The default is cow, or raw for a shareable or preallocated disk or an ISO. A change converts the disk, which needs engine 4.5, no snapshots and no running VM. Accepts one of cow, raw.
+     * How the data is stored; cow is qcow2. A change converts the disk, which needs engine 4.5, no snapshots and no running VM. Accepts one of cow, raw. Default: `"cow"`; `"raw"` if shareable, preallocated or an ISO. It changes in place, within the limits described.
      */
     format?: pulumi.Input<string | undefined>;
     /**
@@ -176,15 +176,15 @@ export interface DiskArgs {
      */
     incrementalBackup?: pulumi.Input<boolean | undefined>;
     /**
-     * Makes the disk a direct LUN. Removing or replacing such a disk leaves the LUN's data as it is. A change replaces the resource.
+     * Makes the disk a direct LUN. Removing or replacing such a disk leaves the LUN's data as it is.
      */
     lun?: pulumi.Input<inputs.DiskLunArgs | undefined>;
     /**
-     * The name, which the engine also calls the alias. It need not be unique. Accepts a name of 1 to 255 letters, digits, dots, _ and -. Generated if left out.
+     * The name, which the engine also calls the alias. It need not be unique. Accepts a name of 1 to 255 letters, digits, dots, _ and -. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**
-     * The quota that the disk counts against. The default is the data center's own. Accepts the quota's name or id.
+     * The quota that the disk counts against. Accepts the quota's name or id. Default: the data center's.
      */
     quota?: pulumi.Input<string | undefined>;
     /**
@@ -196,15 +196,15 @@ export interface DiskArgs {
      */
     shareable?: pulumi.Input<boolean | undefined>;
     /**
-     * The size that a guest sees. It can only grow. With a source, the default is the image's size. Accepts a size with a unit, such as "512 MiB" or "8 GiB".
+     * The size that a guest sees. Accepts a size with a unit, such as "512 MiB" or "8 GiB". Default: the size of the `source`. It can grow in place, and never shrink.
      */
     size?: pulumi.Input<string | undefined>;
     /**
-     * A raw, qcow2 or ISO image to fill the disk with. Another URL, or a local file with other content, replaces the disk. Accepts a file's path, or an http or https URL. A change replaces the resource.
+     * A raw, qcow2 or ISO image to fill the disk with. Another URL, or a local file with other content, replaces the disk. Accepts a file's path, or an http or https URL. A change replaces the resource in the cases described.
      */
     source?: pulumi.Input<string | undefined>;
     /**
-     * Whether space is taken only as data is written. The default is true, except for a raw disk on block storage, which is always preallocated. A change converts the disk, as for the format.
+     * Whether space is taken only as data is written. A raw disk on block storage is always preallocated. A change converts the disk, as for the format. Default: `true` where possible. It changes in place, within the limits described.
      */
     sparse?: pulumi.Input<boolean | undefined>;
     /**
@@ -212,7 +212,7 @@ export interface DiskArgs {
      */
     storageDomain?: pulumi.Input<string | undefined>;
     /**
-     * Whether the data is overwritten when the disk is removed. The default is the domain's setting.
+     * Whether the data is overwritten when the disk is removed. Default: the domain's.
      */
     wipeAfterDelete?: pulumi.Input<boolean | undefined>;
 }

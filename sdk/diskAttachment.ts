@@ -116,7 +116,7 @@ export interface DiskAttachmentArgs {
      */
     active?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether the VM boots from this disk. A VM has at most one such disk. Default: `false`.
+     * Whether the VM boots from this disk. A VM has at most one such disk. Default: `false`. It changes only while the VM is stopped or the disk is unplugged.
      */
     bootable?: pulumi.Input<boolean | undefined>;
     /**
@@ -124,19 +124,19 @@ export interface DiskAttachmentArgs {
      */
     disk: pulumi.Input<string>;
     /**
-     * The bus that the guest sees the disk on. A running VM cannot take or give up a sata or ide disk. Accepts one of virtio_scsi, virtio, sata, ide, spapr_vscsi. Default: `"virtio_scsi"`.
+     * The bus that the guest sees the disk on. A running VM cannot take or give up a sata or ide disk. Accepts one of virtio_scsi, virtio, sata, ide, spapr_vscsi. Default: `"virtio_scsi"`. It changes only while the VM is stopped or the disk is unplugged.
      */
     interface?: pulumi.Input<string | undefined>;
     /**
-     * Whether the guest's discard (TRIM) commands reach the storage and free space there. Default: `false`. Needs engine 4.1.
+     * Whether the guest's discard (TRIM) commands reach the storage and free space there. Needs engine 4.1. Default: `false`. It changes only while the VM is stopped or the disk is unplugged.
      */
     passDiscard?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether the guest is kept from writing to the disk. Default: `false`. Needs engine 3.4.
+     * Whether the guest is kept from writing to the disk. Needs engine 3.4. Default: `false`. It changes only while the VM is stopped or the disk is unplugged.
      */
     readOnly?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether the guest holds SCSI reservations on this direct LUN, which keeps the VM from migrating. Default: `false`. Needs engine 3.6.
+     * Whether the guest holds SCSI reservations on this direct LUN, which keeps the VM from migrating. Needs engine 3.6. Default: `false`.
      */
     usesScsiReservation?: pulumi.Input<boolean | undefined>;
     /**

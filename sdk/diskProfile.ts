@@ -89,7 +89,7 @@ export interface DiskProfileArgs {
      */
     description?: pulumi.Input<string | undefined>;
     /**
-     * The name, unique in the storage domain. Accepts a name of 1 to 50 letters, digits, dots, _ and -. Generated if left out. Needs engine 3.5.
+     * The name, unique in the storage domain. Accepts a name of 1 to 50 letters, digits, dots, _ and -. Needs engine 3.5. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**
@@ -97,7 +97,7 @@ export interface DiskProfileArgs {
      */
     qos?: pulumi.Input<string | undefined>;
     /**
-     * The storage domain that it belongs to. Accepts the storage domain's name or id. A change replaces the resource. Needs engine 3.5.
+     * The storage domain that it belongs to. Accepts the storage domain's name or id. Needs engine 3.5. A change replaces the resource.
      */
     storageDomain: pulumi.Input<string>;
 }

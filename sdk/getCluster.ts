@@ -48,7 +48,7 @@ export interface GetClusterResult {
      */
     readonly comment?: string;
     /**
-     * The CPU that every host must offer, such as `Intel Nehalem Family`. The first host sets it if absent.
+     * The CPU that every host must offer, such as `Intel Nehalem Family`.
      */
     readonly cpuType?: string;
     /**
@@ -84,11 +84,11 @@ export interface GetClusterResult {
      */
     readonly id: string;
     /**
-     * The pool that VMs' MAC addresses come from. Without it, the engine's default pool. As an output, an id.
+     * The pool that VMs' MAC addresses come from. As an output, an id.
      */
     readonly macPool?: string;
     /**
-     * The network that links hosts to the engine; `ovirtmgmt` by default. It is fixed once there are hosts. As an output, an id.
+     * The network that links hosts to the engine. It is fixed once there are hosts. As an output, an id.
      */
     readonly managementNetwork?: string;
     /**
@@ -124,7 +124,7 @@ export interface GetClusterResult {
      */
     readonly threadsAsCores?: boolean;
     /**
-     * The compatibility version; the data center's for a new cluster. Running VMs take a new one at their next boot.
+     * The compatibility version. Running VMs take a new one at their next boot.
      */
     readonly version: string;
     /**

@@ -67,7 +67,7 @@ export interface GetDataCenterResult {
      */
     readonly status: string;
     /**
-     * The compatibility version; the engine's newest for a new data center. Raise it together with that of every cluster in it. Raising it upgrades the format of the data domains, which cannot be undone.
+     * The compatibility version. Raise it together with that of every cluster in it. Raising it upgrades the format of the data domains, which cannot be undone.
      */
     readonly version: string;
 }

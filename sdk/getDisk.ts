@@ -49,11 +49,11 @@ export interface GetDiskResult {
      */
     readonly description?: string;
     /**
-     * A disk profile of the disk's domain, which limits its I/O. The default is the domain's own. As an output, an id.
+     * A disk profile of the disk's domain, which limits its I/O. As an output, an id.
      */
     readonly diskProfile?: string;
     /**
-     * How the data is stored; cow is qcow2. The default is cow, or raw for a shareable or preallocated disk or an ISO. A change converts the disk, which needs engine 4.5, no snapshots and no running VM.
+     * How the data is stored; cow is qcow2. A change converts the disk, which needs engine 4.5, no snapshots and no running VM.
      */
     readonly format?: string;
     /**
@@ -73,7 +73,7 @@ export interface GetDiskResult {
      */
     readonly name: string;
     /**
-     * The quota that the disk counts against. The default is the data center's own. As an output, an id.
+     * The quota that the disk counts against. As an output, an id.
      */
     readonly quota?: string;
     /**
@@ -85,11 +85,11 @@ export interface GetDiskResult {
      */
     readonly shareable?: boolean;
     /**
-     * The size that a guest sees. It can only grow. With a source, the default is the image's size. As an output, in bytes.
+     * The size that a guest sees. As an output, in bytes.
      */
     readonly size: number;
     /**
-     * Whether space is taken only as data is written. The default is true, except for a raw disk on block storage, which is always preallocated. A change converts the disk, as for the format.
+     * Whether space is taken only as data is written. A raw disk on block storage is always preallocated. A change converts the disk, as for the format.
      */
     readonly sparse?: boolean;
     /**
@@ -97,7 +97,7 @@ export interface GetDiskResult {
      */
     readonly storageDomain?: string;
     /**
-     * Whether the data is overwritten when the disk is removed. The default is the domain's setting.
+     * Whether the data is overwritten when the disk is removed.
      */
     readonly wipeAfterDelete?: boolean;
 }

@@ -49,7 +49,7 @@ export interface GetHostResult {
      */
     readonly bonds?: {[key: string]: outputs.HostBondState};
     /**
-     * The host's cluster. A move goes through maintenance, so its VMs migrate away first. As an output, an id.
+     * The host's cluster. As an output, an id.
      */
     readonly cluster: string;
     /**
@@ -105,7 +105,7 @@ export interface GetHostResult {
      */
     readonly spmPriority?: number;
     /**
-     * The port of the host's SSH server. A change goes through maintenance, so its VMs migrate away first.
+     * The port of the host's SSH server.
      */
     readonly sshPort?: number;
     /**

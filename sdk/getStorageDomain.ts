@@ -124,7 +124,7 @@ export interface GetStorageDomainResult {
      */
     readonly used?: number;
     /**
-     * Whether new disks are, by default, overwritten when they are deleted.
+     * Whether a new disk that does not say otherwise is overwritten when it is deleted.
      */
     readonly wipeAfterDelete?: boolean;
 }

@@ -45,7 +45,7 @@ export interface GetTemplateResult {
      */
     readonly baseTemplateId: string;
     /**
-     * The cluster, which can change within the data center. It is required with a disk; the default is the VM's. As an output, an id.
+     * The cluster, which can change within the data center. It is required with a disk. As an output, an id.
      */
     readonly cluster: string;
     /**
@@ -69,7 +69,7 @@ export interface GetTemplateResult {
      */
     readonly diskNames: string[];
     /**
-     * The chipset and firmware that the image boots with; `ovmf` is UEFI. The default is the VM's or the cluster's.
+     * The chipset and firmware that the image boots with; `ovmf` is UEFI.
      */
     readonly firmware?: string;
     /**

@@ -57,11 +57,11 @@ export interface GetVmResult {
      */
     readonly cdrom?: string;
     /**
-     * Set-up for a Linux guest. An edit is stored at once, and the guest gets it when the provider next starts it.
+     * Set-up for a Linux guest. The guest gets an edit only when it is the provider that starts the VM.
      */
     readonly cloudInit?: outputs.VmCloudInitState;
     /**
-     * The cluster to run in. A VM moves to another cluster of its data center while it is stopped. As an output, an id.
+     * The cluster to run in. A VM can move only within its data center. As an output, an id.
      */
     readonly cluster: string;
     /**
@@ -73,7 +73,7 @@ export interface GetVmResult {
      */
     readonly compatibilityVersion?: string;
     /**
-     * The virtual CPUs. What is left out comes from the template.
+     * The virtual CPUs.
      */
     readonly cpu?: outputs.VmCpuState;
     /**
@@ -101,7 +101,7 @@ export interface GetVmResult {
      */
     readonly emulatedMachine?: string;
     /**
-     * The chipset and firmware; `ovmf` is UEFI. The default is the template's or the cluster's.
+     * The chipset and firmware; `ovmf` is UEFI.
      */
     readonly firmware?: string;
     /**
@@ -129,7 +129,7 @@ export interface GetVmResult {
      */
     readonly ignition?: outputs.VmIgnitionState;
     /**
-     * The instance type that sets memory, CPU topology, IO threads, high availability and migration. Those inputs cannot be given beside it. As an output, an id.
+     * The instance type that sets memory, CPU topology, IO threads, high availability and migration. Those inputs cannot be given beside it. A running VM may take them only at its next boot. As an output, an id.
      */
     readonly instanceType?: string;
     /**
@@ -145,7 +145,7 @@ export interface GetVmResult {
      */
     readonly maxMemory?: number;
     /**
-     * The memory that the guest sees. The default is the template's. A running VM takes it at once in steps of 128 MiB up to its maximum, and otherwise at its next boot. As an output, in bytes.
+     * The memory that the guest sees. Hot-plug works in steps of 128 MiB, up to the running VM's maximum. As an output, in bytes.
      */
     readonly memory?: number;
     /**
@@ -165,7 +165,7 @@ export interface GetVmResult {
      */
     readonly nics?: {[key: string]: outputs.VmNicState};
     /**
-     * The virtual NUMA nodes, in order. They change only while the VM is stopped.
+     * The virtual NUMA nodes, in order.
      */
     readonly numaNodes?: outputs.VmNumaNodeState[];
     /**

@@ -71,7 +71,7 @@ export interface GetVmPoolResult {
      */
     readonly prestartedVms?: number;
     /**
-     * How many VMs the pool has. It can only grow. The default is 1.
+     * How many VMs the pool has.
      */
     readonly size: number;
     /**

@@ -67,7 +67,7 @@ export interface GetVnicProfileResult {
      */
     readonly network: string;
     /**
-     * The libvirt filter on the NICs; `vdsm-no-mac-spoofing` by default. As an output, an id.
+     * The libvirt filter on the NICs. As an output, an id.
      */
     readonly networkFilter?: string;
     /**

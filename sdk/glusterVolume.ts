@@ -117,7 +117,7 @@ export class GlusterVolume extends pulumi.CustomResource {
  */
 export interface GlusterVolumeArgs {
     /**
-     * The directories that hold the data. In a replicated volume, neighbours form a replica set. It cannot be changed. Needs engine 4.0.
+     * The directories that hold the data. In a replicated volume, neighbours form a replica set. Needs engine 4.0. It cannot be changed.
      */
     bricks: pulumi.Input<pulumi.Input<inputs.GlusterVolumeBrickArgs>[]>;
     /**
@@ -125,7 +125,7 @@ export interface GlusterVolumeArgs {
      */
     cluster: pulumi.Input<string>;
     /**
-     * The name, unique in the cluster. Accepts a name of 1 to 128 ASCII letters, digits, _ and -. Generated if left out. It cannot be changed. Needs engine 4.0.
+     * The name, unique in the cluster. Accepts a name of 1 to 128 ASCII letters, digits, _ and -. Needs engine 4.0. Default: generated. It cannot be changed.
      */
     name?: pulumi.Input<string | undefined>;
     /**
@@ -141,11 +141,11 @@ export interface GlusterVolumeArgs {
      */
     state?: pulumi.Input<string | undefined>;
     /**
-     * How clients reach the bricks. Each is one of tcp, rdma. Default: `["tcp"]`. It cannot be changed. Needs engine 4.0.
+     * How clients reach the bricks. Each is one of tcp, rdma. Needs engine 4.0. Default: `["tcp"]`. It cannot be changed.
      */
     transports?: pulumi.Input<pulumi.Input<string>[] | undefined>;
     /**
-     * How files are spread over the bricks. Accepts one of distribute, replicate, distributed_replicate. It cannot be changed. Needs engine 4.0.
+     * How files are spread over the bricks. Accepts one of distribute, replicate, distributed_replicate. Needs engine 4.0. It cannot be changed.
      */
     type: pulumi.Input<string>;
 }

@@ -45,7 +45,7 @@ export class Host extends pulumi.CustomResource {
      */
     declare public readonly bonds: pulumi.Output<{[key: string]: outputs.HostBondState} | undefined>;
     /**
-     * The host's cluster. A move goes through maintenance, so its VMs migrate away first. As an output, an id.
+     * The host's cluster. As an output, an id.
      */
     declare public readonly cluster: pulumi.Output<string>;
     /**
@@ -53,7 +53,7 @@ export class Host extends pulumi.CustomResource {
      */
     declare public readonly comment: pulumi.Output<string | undefined>;
     /**
-     * Whether the installation sets up the host's firewall. It does by default.
+     * Whether the installation sets up the host's firewall.
      */
     declare public readonly configureFirewall: pulumi.Output<boolean | undefined>;
     /**
@@ -97,7 +97,7 @@ export class Host extends pulumi.CustomResource {
      */
     declare public readonly powerManagement: pulumi.Output<outputs.HostPowerManagementState | undefined>;
     /**
-     * Whether the installation ends with a reboot. By default, as the engine sees fit.
+     * Whether the installation ends with a reboot.
      */
     declare public readonly rebootAfterInstall: pulumi.Output<boolean | undefined>;
     /**
@@ -105,7 +105,7 @@ export class Host extends pulumi.CustomResource {
      */
     declare public readonly spmPriority: pulumi.Output<number | undefined>;
     /**
-     * The port of the host's SSH server. A change goes through maintenance, so its VMs migrate away first.
+     * The port of the host's SSH server.
      */
     declare public readonly sshPort: pulumi.Output<number | undefined>;
     /**
@@ -195,7 +195,7 @@ export interface HostArgs {
      */
     bonds?: pulumi.Input<{[key: string]: pulumi.Input<inputs.HostBondArgs>} | undefined>;
     /**
-     * The host's cluster. A move goes through maintenance, so its VMs migrate away first. Accepts the cluster's name or id.
+     * The host's cluster. Accepts the cluster's name or id. A change takes the host through maintenance, so its VMs migrate away first.
      */
     cluster: pulumi.Input<string>;
     /**
@@ -203,7 +203,7 @@ export interface HostArgs {
      */
     comment?: pulumi.Input<string | undefined>;
     /**
-     * Whether the installation sets up the host's firewall. It does by default.
+     * Whether the installation sets up the host's firewall. Default: `true`. A change does nothing to a host that is installed.
      */
     configureFirewall?: pulumi.Input<boolean | undefined>;
     /**
@@ -223,7 +223,7 @@ export interface HostArgs {
      */
     labels?: pulumi.Input<{[key: string]: pulumi.Input<string>} | undefined>;
     /**
-     * The name, unique in the cluster. Accepts a name of 1 to 255 ASCII letters, digits, dots, _ and -. Generated if left out.
+     * The name, unique in the cluster. Accepts a name of 1 to 255 ASCII letters, digits, dots, _ and -. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**
@@ -235,11 +235,11 @@ export interface HostArgs {
      */
     powerManagement?: pulumi.Input<inputs.HostPowerManagementArgs | undefined>;
     /**
-     * Whether the installation ends with a reboot. By default, as the engine sees fit.
+     * Whether the installation ends with a reboot. Default: the engine's choice. A change does nothing to a host that is installed.
      */
     rebootAfterInstall?: pulumi.Input<boolean | undefined>;
     /**
-     * The password with which the engine installs the host. Without it, root must accept the engine's SSH key. Changing it does nothing to an installed host.
+     * The password with which the engine installs the host. Without it, root must accept the engine's SSH key. A change does nothing to a host that is installed.
      */
     rootPassword?: pulumi.Input<string | undefined>;
     /**
@@ -247,7 +247,7 @@ export interface HostArgs {
      */
     spmPriority?: pulumi.Input<number | undefined>;
     /**
-     * The port of the host's SSH server. A change goes through maintenance, so its VMs migrate away first. Accepts a whole number from 1 to 65535. Default: `22`. Needs engine 3.3.
+     * The port of the host's SSH server. Accepts a whole number from 1 to 65535. Needs engine 3.3. Default: `22`. A change takes the host through maintenance, so its VMs migrate away first.
      */
     sshPort?: pulumi.Input<number | undefined>;
     /**

@@ -124,7 +124,7 @@ export interface InstanceTypeArgs {
      */
     highAvailability?: pulumi.Input<inputs.InstanceTypeHighAvailabilityArgs | undefined>;
     /**
-     * The threads that serve the disks; 0 for none. Accepts a whole number from 0 to 127. Default: `1`. Needs engine 3.6.
+     * The threads that serve the disks; 0 for none. Accepts a whole number from 0 to 127. Needs engine 3.6. Default: `1`.
      */
     ioThreads?: pulumi.Input<number | undefined>;
     /**
@@ -136,7 +136,7 @@ export interface InstanceTypeArgs {
      */
     memory?: pulumi.Input<string | undefined>;
     /**
-     * The name, unique in the engine. Accepts a name of 1 to 64 letters, digits, dots, _ and -. Generated if left out. Needs engine 3.5.
+     * The name, unique in the engine. Accepts a name of 1 to 64 letters, digits, dots, _ and -. Needs engine 3.5. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
 }

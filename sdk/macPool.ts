@@ -93,7 +93,7 @@ export class MacPool extends pulumi.CustomResource {
  */
 export interface MacPoolArgs {
     /**
-     * Whether several NICs may be given one address by hand. Default: `false`. Needs engine 3.6.
+     * Whether several NICs may be given one address by hand. Needs engine 3.6. Default: `false`.
      */
     allowDuplicates?: pulumi.Input<boolean | undefined>;
     /**
@@ -101,7 +101,7 @@ export interface MacPoolArgs {
      */
     description?: pulumi.Input<string | undefined>;
     /**
-     * The name, unique in the engine. Accepts a name of 1 to 255 printable characters. Generated if left out. Needs engine 3.6.
+     * The name, unique in the engine. Accepts a name of 1 to 255 printable characters. Needs engine 3.6. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**

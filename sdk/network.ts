@@ -185,11 +185,11 @@ export interface NetworkArgs {
      */
     mtu?: pulumi.Input<number | undefined>;
     /**
-     * The name, unique in the data center. It cannot begin with `bond`, or change while hosts carry it. Accepts a name of 1 to 256 printable characters. Generated if left out.
+     * The name, unique in the data center. It cannot begin with `bond`, or change while hosts carry it. Accepts a name of 1 to 256 printable characters. Default: generated. It changes in place, within the limits described.
      */
     name?: pulumi.Input<string | undefined>;
     /**
-     * Whether VMs on one host are kept from reaching each other. Default: `false`. A change replaces the resource. Needs engine 4.4.3.
+     * Whether VMs on one host are kept from reaching each other. Needs engine 4.4.3. Default: `false`. A change replaces the resource.
      */
     portIsolation?: pulumi.Input<boolean | undefined>;
     /**

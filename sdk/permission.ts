@@ -167,7 +167,7 @@ export interface PermissionArgs {
      */
     cluster?: pulumi.Input<string | undefined>;
     /**
-     * The CPU profile that it is given on. Accepts the CPU profile's name or id. A change replaces the resource. Needs engine 3.5.
+     * The CPU profile that it is given on. Accepts the CPU profile's name or id. Needs engine 3.5. A change replaces the resource.
      */
     cpuProfile?: pulumi.Input<string | undefined>;
     /**
@@ -175,11 +175,11 @@ export interface PermissionArgs {
      */
     dataCenter?: pulumi.Input<string | undefined>;
     /**
-     * The disk that it is given on. Accepts the disk's name or id. A change replaces the resource. Needs engine 3.2.
+     * The disk that it is given on. Accepts the disk's name or id. Needs engine 3.2. A change replaces the resource.
      */
     disk?: pulumi.Input<string | undefined>;
     /**
-     * The disk profile that it is given on. Accepts the disk profile's name or id. A change replaces the resource. Needs engine 3.5.
+     * The disk profile that it is given on. Accepts the disk profile's name or id. Needs engine 3.5. A change replaces the resource.
      */
     diskProfile?: pulumi.Input<string | undefined>;
     /**
@@ -191,15 +191,15 @@ export interface PermissionArgs {
      */
     host?: pulumi.Input<string | undefined>;
     /**
-     * The MAC pool that it is given on. Accepts the MAC pool's name or id. A change replaces the resource. Needs engine 4.4.
+     * The MAC pool that it is given on. Accepts the MAC pool's name or id. Needs engine 4.4. A change replaces the resource.
      */
     macPool?: pulumi.Input<string | undefined>;
     /**
-     * The network that it is given on. Accepts the network's name or id. A change replaces the resource. Needs engine 3.2.
+     * The network that it is given on. Accepts the network's name or id. Needs engine 3.2. A change replaces the resource.
      */
     network?: pulumi.Input<string | undefined>;
     /**
-     * The quota that it is given on. Accepts the quota's name or id. A change replaces the resource. Needs engine 3.6.
+     * The quota that it is given on. Accepts the quota's name or id. Needs engine 3.6. A change replaces the resource.
      */
     quota?: pulumi.Input<string | undefined>;
     /**
@@ -227,7 +227,7 @@ export interface PermissionArgs {
      */
     vmPool?: pulumi.Input<string | undefined>;
     /**
-     * The vNIC profile that it is given on. Accepts the vNIC profile's name or id. A change replaces the resource. Needs engine 3.3.
+     * The vNIC profile that it is given on. Accepts the vNIC profile's name or id. Needs engine 3.3. A change replaces the resource.
      */
     vnicProfile?: pulumi.Input<string | undefined>;
 }

@@ -240,7 +240,7 @@ export interface QosArgs {
      */
     maxWriteThroughput?: pulumi.Input<number | undefined>;
     /**
-     * The name, unique among the data center's QoS of this type. Accepts a name of 1 to 255 letters, digits, dots, _ and -. Generated if left out. Needs engine 3.5.
+     * The name, unique among the data center's QoS of this type. Accepts a name of 1 to 255 letters, digits, dots, _ and -. Needs engine 3.5. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**
@@ -260,7 +260,7 @@ export interface QosArgs {
      */
     rateLimit?: pulumi.Input<number | undefined>;
     /**
-     * What it limits: disks, VMs' CPUs, VMs' NICs, or a network on its hosts. Accepts one of storage, cpu, network, hostnetwork. A change replaces the resource. Needs engine 3.5.
+     * What it limits: disks, VMs' CPUs, VMs' NICs, or a network on its hosts. Accepts one of storage, cpu, network, hostnetwork. Needs engine 3.5. A change replaces the resource.
      */
     type: pulumi.Input<string>;
 }

@@ -139,11 +139,11 @@ export class Quota extends pulumi.CustomResource {
  */
 export interface QuotaArgs {
     /**
-     * How far the CPU and memory limits may be exceeded before the engine refuses. Accepts a whole number from 1 up. Default: `20`. Needs engine 3.6.
+     * How far the CPU and memory limits may be exceeded before the engine refuses. Accepts a whole number from 1 up. Needs engine 3.6. Default: `20`.
      */
     clusterGracePercent?: pulumi.Input<number | undefined>;
     /**
-     * The share of the CPU or memory limit at which the engine warns. Accepts a whole number from 1 to 100. Default: `80`. Needs engine 3.6.
+     * The share of the CPU or memory limit at which the engine warns. Accepts a whole number from 1 to 100. Needs engine 3.6. Default: `80`.
      */
     clusterThresholdPercent?: pulumi.Input<number | undefined>;
     /**
@@ -159,7 +159,7 @@ export interface QuotaArgs {
      */
     memory?: pulumi.Input<string | undefined>;
     /**
-     * The name, unique in the data center. Accepts a name of 1 to 65 ASCII letters, digits, _ and -. Generated if left out. Needs engine 3.6.
+     * The name, unique in the data center. Accepts a name of 1 to 65 ASCII letters, digits, _ and -. Needs engine 3.6. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**
@@ -167,11 +167,11 @@ export interface QuotaArgs {
      */
     storage?: pulumi.Input<string | undefined>;
     /**
-     * How far the storage limit may be exceeded before the engine refuses. Accepts a whole number from 1 up. Default: `20`. Needs engine 3.6.
+     * How far the storage limit may be exceeded before the engine refuses. Accepts a whole number from 1 up. Needs engine 3.6. Default: `20`.
      */
     storageGracePercent?: pulumi.Input<number | undefined>;
     /**
-     * The share of the storage limit at which the engine warns. Accepts a whole number from 1 to 100. Default: `80`. Needs engine 3.6.
+     * The share of the storage limit at which the engine warns. Accepts a whole number from 1 to 100. Needs engine 3.6. Default: `80`.
      */
     storageThresholdPercent?: pulumi.Input<number | undefined>;
     /**

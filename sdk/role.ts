@@ -99,7 +99,7 @@ export interface RoleArgs {
      */
     description?: pulumi.Input<string | undefined>;
     /**
-     * The name, unique in the engine. Accepts a name of 1 to 126 ASCII letters, digits, _ and -. Generated if left out.
+     * The name, unique in the engine. Accepts a name of 1 to 126 ASCII letters, digits, _ and -. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**

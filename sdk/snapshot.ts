@@ -47,7 +47,7 @@ export class Snapshot extends pulumi.CustomResource {
      */
     declare public /*out*/ readonly diskIds: pulumi.Output<string[]>;
     /**
-     * The disks to include. The default is all but shareable disks and direct LUNs. A change takes a new snapshot and removes this one.
+     * The disks to include. A change takes a new snapshot and removes this one.
      */
     declare public readonly disks: pulumi.Output<string[] | undefined>;
     /**
@@ -55,7 +55,7 @@ export class Snapshot extends pulumi.CustomResource {
      */
     declare public /*out*/ readonly hasMemory: pulumi.Output<boolean>;
     /**
-     * Whether a running VM's memory is saved too, which pauses it meanwhile. The default is false.
+     * Whether a running VM's memory is saved too, which pauses it meanwhile.
      */
     declare public readonly memory: pulumi.Output<boolean | undefined>;
     /**
@@ -110,11 +110,11 @@ export interface SnapshotArgs {
      */
     description: pulumi.Input<string>;
     /**
-     * The disks to include. The default is all but shareable disks and direct LUNs. A change takes a new snapshot and removes this one. Each is the name or id of one of the VM's disks. A change replaces the resource. Needs engine 3.5.
+     * The disks to include. A change takes a new snapshot and removes this one. Each is the name or id of one of the VM's disks. Needs engine 3.5. Default: all but shareable disks and direct LUNs. A change replaces the resource.
      */
     disks?: pulumi.Input<pulumi.Input<string>[] | undefined>;
     /**
-     * Whether a running VM's memory is saved too, which pauses it meanwhile. The default is false. Default: `false`. It cannot be changed. Needs engine 3.3.
+     * Whether a running VM's memory is saved too, which pauses it meanwhile. Needs engine 3.3. Default: `false`. It cannot be changed.
      */
     memory?: pulumi.Input<boolean | undefined>;
     /**

@@ -137,7 +137,7 @@ export class StorageDomain extends pulumi.CustomResource {
      */
     declare public /*out*/ readonly used: pulumi.Output<number | undefined>;
     /**
-     * Whether new disks are, by default, overwritten when they are deleted.
+     * Whether a new disk that does not say otherwise is overwritten when it is deleted.
      */
     declare public readonly wipeAfterDelete: pulumi.Output<boolean | undefined>;
 
@@ -220,7 +220,7 @@ export interface StorageDomainArgs {
      */
     adopt?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether the data domain only stores VMs, which then cannot run from it. Default: `false`. Needs engine 4.2.
+     * Whether the data domain only stores VMs, which then cannot run from it. Needs engine 4.2. Default: `false`.
      */
     backup?: pulumi.Input<boolean | undefined>;
     /**
@@ -228,7 +228,7 @@ export interface StorageDomainArgs {
      */
     comment?: pulumi.Input<string | undefined>;
     /**
-     * The engine refuses whatever needs space when less than this is free. In whole GiB. Accepts a size with a unit, such as "512 MiB" or "8 GiB". Default: `"5 GiB"`. Needs engine 3.6.
+     * The engine refuses whatever needs space when less than this is free. In whole GiB. Accepts a size with a unit, such as "512 MiB" or "8 GiB". Needs engine 3.6. Default: `"5 GiB"`.
      */
     criticalSpace?: pulumi.Input<string | undefined>;
     /**
@@ -240,7 +240,7 @@ export interface StorageDomainArgs {
      */
     description?: pulumi.Input<string | undefined>;
     /**
-     * Whether a deleted disk's blocks are given back to the array. For iSCSI and Fibre Channel. Default: `false`. Needs engine 4.1.
+     * Whether a deleted disk's blocks are given back to the array. For iSCSI and Fibre Channel. Needs engine 4.1. Default: `false`.
      */
     discardAfterDelete?: pulumi.Input<boolean | undefined>;
     /**
@@ -268,11 +268,11 @@ export interface StorageDomainArgs {
      */
     local?: pulumi.Input<inputs.StorageDomainLocalArgs | undefined>;
     /**
-     * The engine warns when less than this share is free. Accepts a whole number from 0 to 100. Default: `10`. Needs engine 3.6.
+     * The engine warns when less than this share is free. Accepts a whole number from 0 to 100. Needs engine 3.6. Default: `10`.
      */
     lowSpaceWarningPercent?: pulumi.Input<number | undefined>;
     /**
-     * The name, unique in the engine. Only an active domain can be renamed. Accepts a name of 1 to 50 ASCII letters, digits, _ and -. Generated if left out.
+     * The name, unique in the engine. Only an active domain can be renamed. Accepts a name of 1 to 50 ASCII letters, digits, _ and -. Default: generated. It changes in place, within the limits described.
      */
     name?: pulumi.Input<string | undefined>;
     /**
@@ -300,7 +300,7 @@ export interface StorageDomainArgs {
      */
     type?: pulumi.Input<string | undefined>;
     /**
-     * Whether new disks are, by default, overwritten when they are deleted. Default: `false`. Needs engine 3.6.
+     * Whether a new disk that does not say otherwise is overwritten when it is deleted. Needs engine 3.6. Default: `false`.
      */
     wipeAfterDelete?: pulumi.Input<boolean | undefined>;
 }

@@ -80,7 +80,7 @@ export interface TagArgs {
      */
     description?: pulumi.Input<string | undefined>;
     /**
-     * The name, unique in the engine. Accepts a name of 1 to 50 letters, digits, dots, _ and -. Generated if left out.
+     * The name, unique in the engine. Accepts a name of 1 to 50 letters, digits, dots, _ and -. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**

@@ -49,7 +49,7 @@ export class Template extends pulumi.CustomResource {
      */
     declare public readonly clonePermissions: pulumi.Output<boolean | undefined>;
     /**
-     * The cluster, which can change within the data center. It is required with a disk; the default is the VM's. As an output, an id.
+     * The cluster, which can change within the data center. It is required with a disk. As an output, an id.
      */
     declare public readonly cluster: pulumi.Output<string>;
     /**
@@ -77,11 +77,11 @@ export class Template extends pulumi.CustomResource {
      */
     declare public /*out*/ readonly diskNames: pulumi.Output<string[]>;
     /**
-     * The chipset and firmware that the image boots with; `ovmf` is UEFI. The default is the VM's or the cluster's.
+     * The chipset and firmware that the image boots with; `ovmf` is UEFI.
      */
     declare public readonly firmware: pulumi.Output<string | undefined>;
     /**
-     * The format of the template's disks. By default each keeps its own.
+     * The format of the template's disks.
      */
     declare public readonly format: pulumi.Output<string | undefined>;
     /**
@@ -113,7 +113,7 @@ export class Template extends pulumi.CustomResource {
      */
     declare public readonly snapshot: pulumi.Output<string | undefined>;
     /**
-     * The domain for the template's disks. By default each is copied within its own. As an output, an id.
+     * The domain for the template's disks. As an output, an id.
      */
     declare public readonly storageDomain: pulumi.Output<string | undefined>;
     /**
@@ -198,15 +198,15 @@ export class Template extends pulumi.CustomResource {
  */
 export interface TemplateArgs {
     /**
-     * Makes this the next version of that template. Accepts the template's name or id. A change replaces the resource. Needs engine 3.4.
+     * Makes this the next version of that template. Accepts the template's name or id. Needs engine 3.4. A change replaces the resource.
      */
     baseTemplate?: pulumi.Input<string | undefined>;
     /**
-     * Whether the VM's permissions are copied to the template. Default: `false`. A change replaces the resource. Needs engine 4.0.
+     * Whether the VM's permissions are copied to the template. Needs engine 4.0. Default: `false`. A change replaces the resource.
      */
     clonePermissions?: pulumi.Input<boolean | undefined>;
     /**
-     * The cluster, which can change within the data center. It is required with a disk; the default is the VM's. Accepts the cluster's name or id.
+     * The cluster, which can change within the data center. It is required with a disk. Accepts the cluster's name or id. Default: the VM's. It changes in place, within the limits described.
      */
     cluster?: pulumi.Input<string | undefined>;
     /**
@@ -218,7 +218,7 @@ export interface TemplateArgs {
      */
     cpu?: pulumi.Input<inputs.TemplateCpuArgs | undefined>;
     /**
-     * Whether the engine refuses to remove the template. New VMs inherit it. Default: `false`. Needs engine 3.2.
+     * Whether the engine refuses to remove the template. New VMs inherit it. Needs engine 3.2. Default: the source VM's, if any; `false` once removed.
      */
     deleteProtected?: pulumi.Input<boolean | undefined>;
     /**
@@ -230,11 +230,11 @@ export interface TemplateArgs {
      */
     disk?: pulumi.Input<string | undefined>;
     /**
-     * The chipset and firmware that the image boots with; `ovmf` is UEFI. The default is the VM's or the cluster's. Accepts one of i440fx_sea_bios, q35_sea_bios, q35_ovmf, q35_secure_boot. Needs engine 4.3.
+     * The chipset and firmware that the image boots with; `ovmf` is UEFI. Accepts one of i440fx_sea_bios, q35_sea_bios, q35_ovmf, q35_secure_boot. Needs engine 4.3. Default: the VM's or the cluster's.
      */
     firmware?: pulumi.Input<string | undefined>;
     /**
-     * The format of the template's disks. By default each keeps its own. Accepts one of cow, raw. A change replaces the resource.
+     * The format of the template's disks. Accepts one of cow, raw. Default: each source disk's. A change replaces the resource.
      */
     format?: pulumi.Input<string | undefined>;
     /**
@@ -250,7 +250,7 @@ export interface TemplateArgs {
      */
     memory?: pulumi.Input<string | undefined>;
     /**
-     * The name, unique in the data center. A version has its base's name, and cannot be given one. Accepts a name of 1 to 64 letters, digits, dots, _ and -. Generated if left out.
+     * The name, unique in the data center. A version has its base's name, and cannot be given one. Accepts a name of 1 to 64 letters, digits, dots, _ and -. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**
@@ -258,15 +258,15 @@ export interface TemplateArgs {
      */
     os?: pulumi.Input<inputs.TemplateOsArgs | undefined>;
     /**
-     * Whether a Linux guest's machine id, SSH host keys and the like are removed from the copy. Default: `false`. A change replaces the resource. Needs engine 4.1.
+     * Whether a Linux guest's machine id, SSH host keys and the like are removed from the copy. Needs engine 4.1. Default: `false`. A change replaces the resource.
      */
     seal?: pulumi.Input<boolean | undefined>;
     /**
-     * A snapshot of that VM, to copy instead of its present state. Accepts the snapshot's name or id. A change replaces the resource. Needs engine 4.0.
+     * A snapshot of that VM, to copy instead of its present state. Accepts the snapshot's name or id. Needs engine 4.0. A change replaces the resource.
      */
     snapshot?: pulumi.Input<string | undefined>;
     /**
-     * The domain for the template's disks. By default each is copied within its own. Accepts the storage domain's name or id. A change replaces the resource.
+     * The domain for the template's disks. Accepts the storage domain's name or id. Default: each source disk's. A change replaces the resource.
      */
     storageDomain?: pulumi.Input<string | undefined>;
     /**

@@ -61,11 +61,11 @@ export class Vm extends pulumi.CustomResource {
      */
     declare public readonly clone: pulumi.Output<boolean | undefined>;
     /**
-     * Set-up for a Linux guest. An edit is stored at once, and the guest gets it when the provider next starts it.
+     * Set-up for a Linux guest. The guest gets an edit only when it is the provider that starts the VM.
      */
     declare public readonly cloudInit: pulumi.Output<outputs.VmCloudInitState | undefined>;
     /**
-     * The cluster to run in. A VM moves to another cluster of its data center while it is stopped. As an output, an id.
+     * The cluster to run in. A VM can move only within its data center. As an output, an id.
      */
     declare public readonly cluster: pulumi.Output<string>;
     /**
@@ -77,7 +77,7 @@ export class Vm extends pulumi.CustomResource {
      */
     declare public readonly compatibilityVersion: pulumi.Output<string | undefined>;
     /**
-     * The virtual CPUs. What is left out comes from the template.
+     * The virtual CPUs.
      */
     declare public readonly cpu: pulumi.Output<outputs.VmCpuState | undefined>;
     /**
@@ -109,7 +109,7 @@ export class Vm extends pulumi.CustomResource {
      */
     declare public readonly finalBackup: pulumi.Output<outputs.VmFinalBackupState | undefined>;
     /**
-     * The chipset and firmware; `ovmf` is UEFI. The default is the template's or the cluster's.
+     * The chipset and firmware; `ovmf` is UEFI.
      */
     declare public readonly firmware: pulumi.Output<string | undefined>;
     /**
@@ -141,7 +141,7 @@ export class Vm extends pulumi.CustomResource {
      */
     declare public readonly ignition: pulumi.Output<outputs.VmIgnitionState | undefined>;
     /**
-     * The instance type that sets memory, CPU topology, IO threads, high availability and migration. Those inputs cannot be given beside it. As an output, an id.
+     * The instance type that sets memory, CPU topology, IO threads, high availability and migration. Those inputs cannot be given beside it. A running VM may take them only at its next boot. As an output, an id.
      */
     declare public readonly instanceType: pulumi.Output<string | undefined>;
     /**
@@ -157,7 +157,7 @@ export class Vm extends pulumi.CustomResource {
      */
     declare public readonly maxMemory: pulumi.Output<number | undefined>;
     /**
-     * The memory that the guest sees. The default is the template's. A running VM takes it at once in steps of 128 MiB up to its maximum, and otherwise at its next boot. As an output, in bytes.
+     * The memory that the guest sees. Hot-plug works in steps of 128 MiB, up to the running VM's maximum. As an output, in bytes.
      */
     declare public readonly memory: pulumi.Output<number | undefined>;
     /**
@@ -177,7 +177,7 @@ export class Vm extends pulumi.CustomResource {
      */
     declare public readonly nics: pulumi.Output<{[key: string]: outputs.VmNicState} | undefined>;
     /**
-     * The virtual NUMA nodes, in order. They change only while the VM is stopped.
+     * The virtual NUMA nodes, in order.
      */
     declare public readonly numaNodes: pulumi.Output<outputs.VmNumaNodeState[] | undefined>;
     /**
@@ -241,7 +241,7 @@ export class Vm extends pulumi.CustomResource {
      */
     declare public /*out*/ readonly status: pulumi.Output<string>;
     /**
-     * Where disks that name no domain are made, the template's included. Changing it moves none. The default is the domain of the template's disk, that of the VM's other disks, or the data center's only data domain. As an output, an id.
+     * Where disks that name no domain are made, the template's included. Changing it moves none. As an output, an id.
      */
     declare public readonly storageDomain: pulumi.Output<string | undefined>;
     /**
@@ -253,7 +253,7 @@ export class Vm extends pulumi.CustomResource {
      */
     declare public readonly tags: pulumi.Output<string[] | undefined>;
     /**
-     * The template. A name means its newest version at the time of creation. The default is Blank. As an output, an id.
+     * The template. A name means its newest version at the time of creation. As an output, an id.
      */
     declare public readonly template: pulumi.Output<string | undefined>;
     /**
@@ -451,15 +451,15 @@ export interface VmArgs {
      */
     addressTimeout?: pulumi.Input<number | undefined>;
     /**
-     * Lets the host take back memory that the guest does not use, down to the guaranteed amount. Default: `true`. A running VM takes a change at its next boot.
+     * Lets the host take back memory that the guest does not use, down to the guaranteed amount. Default: the template's; `true` once removed. A running VM takes a change at its next boot.
      */
     ballooning?: pulumi.Input<boolean | undefined>;
     /**
-     * Shows the firmware's boot menu. Default: `false`. A running VM takes a change at its next boot. Needs engine 3.5.
+     * Shows the firmware's boot menu. Needs engine 3.5. Default: the template's; `false` once removed. A running VM takes a change at its next boot.
      */
     bootMenu?: pulumi.Input<boolean | undefined>;
     /**
-     * The devices to boot from, in order. Each is one of cdrom, hd, network. Default: `["hd"]`. A running VM takes a change at its next boot.
+     * The devices to boot from, in order. Each is one of cdrom, hd, network. Default: the template's; `["hd"]` once removed. A running VM takes a change at its next boot.
      */
     bootOrder?: pulumi.Input<pulumi.Input<string>[] | undefined>;
     /**
@@ -471,11 +471,11 @@ export interface VmArgs {
      */
     clone?: pulumi.Input<boolean | undefined>;
     /**
-     * Set-up for a Linux guest. An edit is stored at once, and the guest gets it when the provider next starts it. A running VM takes a change at its next boot. Needs engine 3.4.
+     * Set-up for a Linux guest. The guest gets an edit only when it is the provider that starts the VM. Needs engine 3.4. A running VM takes a change at its next boot.
      */
     cloudInit?: pulumi.Input<inputs.VmCloudInitArgs | undefined>;
     /**
-     * The cluster to run in. A VM moves to another cluster of its data center while it is stopped. Accepts the cluster's name or id. A running VM takes a change at its next boot.
+     * The cluster to run in. A VM can move only within its data center. Accepts the cluster's name or id. It changes only while the VM is stopped.
      */
     cluster: pulumi.Input<string>;
     /**
@@ -487,7 +487,7 @@ export interface VmArgs {
      */
     compatibilityVersion?: pulumi.Input<string | undefined>;
     /**
-     * The virtual CPUs. What is left out comes from the template.
+     * The virtual CPUs.
      */
     cpu?: pulumi.Input<inputs.VmCpuArgs | undefined>;
     /**
@@ -495,7 +495,7 @@ export interface VmArgs {
      */
     customProperties?: pulumi.Input<{[key: string]: pulumi.Input<string>} | undefined>;
     /**
-     * Makes the engine refuse to remove the VM. A destroy or a replacement then fails, and the VM runs on. Default: `false`. Needs engine 3.2.
+     * Makes the engine refuse to remove the VM. A destroy or a replacement then fails, and the VM runs on. Needs engine 3.2. Default: the template's; `false` once removed.
      */
     deleteProtected?: pulumi.Input<boolean | undefined>;
     /**
@@ -511,7 +511,7 @@ export interface VmArgs {
      */
     display?: pulumi.Input<inputs.VmDisplayArgs | undefined>;
     /**
-     * A machine type in place of the cluster's, such as `pc-q35-rhel8.6.0`. A running VM takes a change at its next boot. Needs engine 3.6.
+     * A machine type in place of the cluster's, such as `pc-q35-rhel8.6.0`. Needs engine 3.6. A running VM takes a change at its next boot.
      */
     emulatedMachine?: pulumi.Input<string | undefined>;
     /**
@@ -519,11 +519,11 @@ export interface VmArgs {
      */
     finalBackup?: pulumi.Input<inputs.VmFinalBackupArgs | undefined>;
     /**
-     * The chipset and firmware; `ovmf` is UEFI. The default is the template's or the cluster's. Accepts one of i440fx_sea_bios, q35_sea_bios, q35_ovmf, q35_secure_boot. A running VM takes a change at its next boot. Needs engine 4.3.
+     * The chipset and firmware; `ovmf` is UEFI. Accepts one of i440fx_sea_bios, q35_sea_bios, q35_ovmf, q35_secure_boot. Needs engine 4.3. Default: the template's or the cluster's. A running VM takes a change at its next boot.
      */
     firmware?: pulumi.Input<string | undefined>;
     /**
-     * Restores a backup, with new ids and MAC addresses. A change replaces the resource. Needs engine 4.0.4.
+     * Restores a backup, with new ids and MAC addresses. Needs engine 4.0.4. A change replaces the resource.
      */
     fromBackup?: pulumi.Input<inputs.VmFromBackupArgs | undefined>;
     /**
@@ -531,7 +531,7 @@ export interface VmArgs {
      */
     fromExport?: pulumi.Input<inputs.VmFromExportArgs | undefined>;
     /**
-     * The physical memory that ballooning never takes. Left out, it is lowered when it would exceed `memory`. Accepts a size with a unit, such as "512 MiB" or "8 GiB".
+     * The physical memory that ballooning never takes. Left out, it is lowered when it would exceed `memory`. Accepts a size with a unit, such as "512 MiB" or "8 GiB". A running VM takes a change at once if it can, and else at its next boot.
      */
     guaranteedMemory?: pulumi.Input<string | undefined>;
     /**
@@ -543,19 +543,19 @@ export interface VmArgs {
      */
     ignition?: pulumi.Input<inputs.VmIgnitionArgs | undefined>;
     /**
-     * The instance type that sets memory, CPU topology, IO threads, high availability and migration. Those inputs cannot be given beside it. Accepts the instance type's name or id. Needs engine 3.5.
+     * The instance type that sets memory, CPU topology, IO threads, high availability and migration. Those inputs cannot be given beside it. A running VM may take them only at its next boot. Accepts the instance type's name or id. Needs engine 3.5. It changes in place, within the limits described.
      */
     instanceType?: pulumi.Input<string | undefined>;
     /**
-     * The threads that serve the disks; 0 for none. Accepts a whole number from 0 to 127. Default: `1`. A running VM takes a change at its next boot. Needs engine 3.6.
+     * The threads that serve the disks; 0 for none. Accepts a whole number from 0 to 127. Needs engine 3.6. Default: the template's; `1` once removed. A running VM takes a change at its next boot.
      */
     ioThreads?: pulumi.Input<number | undefined>;
     /**
-     * The limit for adding memory while running. Left out, it becomes four times `memory` when passed. Accepts a size with a unit, such as "512 MiB" or "8 GiB". A running VM takes a change at its next boot. Needs engine 4.1.
+     * The limit for adding memory while running. Left out, it becomes four times `memory` when passed. Accepts a size with a unit, such as "512 MiB" or "8 GiB". Needs engine 4.1. A running VM takes a change at its next boot.
      */
     maxMemory?: pulumi.Input<string | undefined>;
     /**
-     * The memory that the guest sees. The default is the template's. A running VM takes it at once in steps of 128 MiB up to its maximum, and otherwise at its next boot. Accepts a size with a unit, such as "512 MiB" or "8 GiB".
+     * The memory that the guest sees. Hot-plug works in steps of 128 MiB, up to the running VM's maximum. Accepts a size with a unit, such as "512 MiB" or "8 GiB". Default: the template's. A running VM takes a change at once if it can, and else at its next boot.
      */
     memory?: pulumi.Input<string | undefined>;
     /**
@@ -563,11 +563,11 @@ export interface VmArgs {
      */
     migration?: pulumi.Input<inputs.VmMigrationArgs | undefined>;
     /**
-     * Gives each NIC as many queues as suit the number of CPUs. Default: `true`. A running VM takes a change at its next boot. Needs engine 4.2.5.
+     * Gives each NIC as many queues as suit the number of CPUs. Needs engine 4.2.5. Default: the template's; `true` once removed. A running VM takes a change at its next boot.
      */
     multiQueues?: pulumi.Input<boolean | undefined>;
     /**
-     * The name, unique in the data center. Accepts a name of 1 to 64 letters, digits, dots, _ and -. Generated if left out.
+     * The name, unique in the data center. Accepts a name of 1 to 64 letters, digits, dots, _ and -. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**
@@ -575,7 +575,7 @@ export interface VmArgs {
      */
     nics?: pulumi.Input<{[key: string]: pulumi.Input<inputs.VmNicArgs>} | undefined>;
     /**
-     * The virtual NUMA nodes, in order. They change only while the VM is stopped. A running VM takes a change at its next boot. Needs engine 3.5.
+     * The virtual NUMA nodes, in order. Needs engine 3.5. It changes only while the VM is stopped.
      */
     numaNodes?: pulumi.Input<pulumi.Input<inputs.VmNumaNodeArgs>[] | undefined>;
     /**
@@ -583,7 +583,7 @@ export interface VmArgs {
      */
     os?: pulumi.Input<inputs.VmOsArgs | undefined>;
     /**
-     * The hosts to run on. Only an administrator can set it.
+     * The hosts to run on. Only an administrator can set it. It changes in place, within the limits described.
      */
     placement?: pulumi.Input<inputs.VmPlacementArgs | undefined>;
     /**
@@ -595,15 +595,15 @@ export interface VmArgs {
      */
     rebootPolicy?: pulumi.Input<string | undefined>;
     /**
-     * What a VM that paused on a storage error does when the storage is back. With a lease it is `kill`. Accepts one of leave_paused, auto_resume, kill. Default: `"auto_resume"`. A running VM takes a change at its next boot. Needs engine 4.2.
+     * What a VM that paused on a storage error does when the storage is back. With a lease it is `kill`. Accepts one of leave_paused, auto_resume, kill. Needs engine 4.2. Default: the template's. A running VM takes a change at its next boot.
      */
     resumeBehaviour?: pulumi.Input<string | undefined>;
     /**
-     * The host's source for the guest's random number generator. Accepts one of random, urandom, hwrng, none. Default: `"urandom"`. A running VM takes a change at its next boot.
+     * The host's source for the guest's random number generator. Accepts one of random, urandom, hwrng, none. Default: the template's; `"urandom"` once removed. A running VM takes a change at its next boot.
      */
     rng?: pulumi.Input<string | undefined>;
     /**
-     * Adds a serial console, reached through the engine's SSH proxy. Default: `false`. A running VM takes a change at its next boot. Needs engine 3.3.
+     * Adds a serial console, reached through the engine's SSH proxy. Needs engine 3.3. Default: the template's; `false` once removed. A running VM takes a change at its next boot.
      */
     serialConsole?: pulumi.Input<boolean | undefined>;
     /**
@@ -619,7 +619,7 @@ export interface VmArgs {
      */
     snapshot?: pulumi.Input<string | undefined>;
     /**
-     * Adds a sound card. Default: `true`. A running VM takes a change at its next boot. Needs engine 3.5.
+     * Adds a sound card. Needs engine 3.5. Default: the template's; `true` once removed. A running VM takes a change at its next boot.
      */
     soundCard?: pulumi.Input<boolean | undefined>;
     /**
@@ -627,11 +627,11 @@ export interface VmArgs {
      */
     state?: pulumi.Input<string | undefined>;
     /**
-     * Throws away all that was written to the disks each time the VM stops. Default: `false`. A running VM takes a change at its next boot.
+     * Throws away all that was written to the disks each time the VM stops. Default: the template's; `false` once removed. A running VM takes a change at its next boot.
      */
     stateless?: pulumi.Input<boolean | undefined>;
     /**
-     * Where disks that name no domain are made, the template's included. Changing it moves none. The default is the domain of the template's disk, that of the VM's other disks, or the data center's only data domain. Accepts the storage domain's name or id.
+     * Where disks that name no domain are made, the template's included. Changing it moves none. Accepts the storage domain's name or id. Default: that of the template's disk or the VM's other disks, else the only data domain.
      */
     storageDomain?: pulumi.Input<string | undefined>;
     /**
@@ -643,7 +643,7 @@ export interface VmArgs {
      */
     tags?: pulumi.Input<pulumi.Input<string>[] | undefined>;
     /**
-     * The template. A name means its newest version at the time of creation. The default is Blank. Accepts the template's name or id. Default: `"00000000-0000-0000-0000-000000000000"`. A change replaces the resource.
+     * The template. A name means its newest version at the time of creation. Accepts the template's name or id. Default: `"Blank"`. A change replaces the resource.
      */
     template?: pulumi.Input<string | undefined>;
     /**
@@ -651,23 +651,23 @@ export interface VmArgs {
      */
     templateVersion?: pulumi.Input<number | undefined>;
     /**
-     * The hardware clock's zone: `Europe/Paris`, or for Windows a name such as `Romance Standard Time`. Accepts a time zone's name. Default: `""`. A running VM takes a change at its next boot.
+     * The hardware clock's zone: `Europe/Paris`, or for Windows a name such as `Romance Standard Time`. Accepts a time zone's name. Default: the template's. A running VM takes a change at its next boot.
      */
     timeZone?: pulumi.Input<string | undefined>;
     /**
-     * Adds a TPM, which needs UEFI firmware. Turning it off destroys the keys that it holds. Default: `false`. A running VM takes a change at its next boot. Needs engine 4.4.5.
+     * Adds a TPM, which needs UEFI firmware. Turning it off destroys the keys that it holds. Needs engine 4.4.5. Default: the template's. A running VM takes a change at its next boot.
      */
     tpm?: pulumi.Input<boolean | undefined>;
     /**
-     * What the VM is tuned for. `high_performance` alone neither pins it nor makes it headless. Accepts one of desktop, server, high_performance. Default: `"server"`. A running VM takes a change at its next boot.
+     * What the VM is tuned for. `high_performance` alone neither pins it nor makes it headless. Accepts one of desktop, server, high_performance. Default: the template's; `"server"` once removed. A running VM takes a change at its next boot.
      */
     type?: pulumi.Input<string | undefined>;
     /**
-     * Lets SPICE clients redirect USB devices. Default: `false`. A running VM takes a change at its next boot.
+     * Lets SPICE clients redirect USB devices. Default: the template's; `false` once removed. A running VM takes a change at its next boot.
      */
     usb?: pulumi.Input<boolean | undefined>;
     /**
-     * Adds the controller for disks with the interface `virtio_scsi`. Default: `true`. A running VM takes a change at its next boot. Needs engine 3.3.
+     * Adds the controller for disks with the interface `virtio_scsi`. Needs engine 3.3. Default: the template's; `true` once removed. A running VM takes a change at its next boot.
      */
     virtioScsi?: pulumi.Input<boolean | undefined>;
     /**
@@ -675,7 +675,7 @@ export interface VmArgs {
      */
     waitForAddress?: pulumi.Input<boolean | undefined>;
     /**
-     * A watchdog card. A running VM takes a change at its next boot. Needs engine 3.3.
+     * A watchdog card. Needs engine 3.3. A running VM takes a change at its next boot.
      */
     watchdog?: pulumi.Input<inputs.VmWatchdogArgs | undefined>;
 }

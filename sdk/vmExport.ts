@@ -37,7 +37,7 @@ export class VmExport extends pulumi.CustomResource {
     }
 
     /**
-     * Whether deleting this resource removes the VM from the export domain. The default is false. The engine cannot remove an OVA.
+     * Whether deleting this resource removes the VM from the export domain. The engine cannot remove an OVA.
      */
     declare public readonly deleteExport: pulumi.Output<boolean | undefined>;
     /**
@@ -53,7 +53,7 @@ export class VmExport extends pulumi.CustomResource {
      */
     declare public /*out*/ readonly ovaPath: pulumi.Output<string>;
     /**
-     * Whether to replace an export of this VM that is on the export domain already. The default is false.
+     * Whether to replace an export of this VM that is on the export domain already.
      */
     declare public readonly overwrite: pulumi.Output<boolean | undefined>;
     /**
@@ -105,7 +105,7 @@ export class VmExport extends pulumi.CustomResource {
  */
 export interface VmExportArgs {
     /**
-     * Whether deleting this resource removes the VM from the export domain. The default is false. The engine cannot remove an OVA.
+     * Whether deleting this resource removes the VM from the export domain. The engine cannot remove an OVA. Default: `false`.
      */
     deleteExport?: pulumi.Input<boolean | undefined>;
     /**
@@ -113,11 +113,11 @@ export interface VmExportArgs {
      */
     exportDomain?: pulumi.Input<string | undefined>;
     /**
-     * Writes an OVA file on a host. The VM may run. A change replaces the resource. Needs engine 4.2.
+     * Writes an OVA file on a host. The VM may run. Needs engine 4.2. A change replaces the resource.
      */
     ova?: pulumi.Input<inputs.VmExportOvaArgs | undefined>;
     /**
-     * Whether to replace an export of this VM that is on the export domain already. The default is false.
+     * Whether to replace an export of this VM that is on the export domain already. Default: `false`.
      */
     overwrite?: pulumi.Input<boolean | undefined>;
     /**

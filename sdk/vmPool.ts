@@ -67,7 +67,7 @@ export class VmPool extends pulumi.CustomResource {
      */
     declare public readonly removeUserData: pulumi.Output<boolean | undefined>;
     /**
-     * How many VMs the pool has. It can only grow. The default is 1.
+     * How many VMs the pool has.
      */
     declare public readonly size: pulumi.Output<number>;
     /**
@@ -148,7 +148,7 @@ export class VmPool extends pulumi.CustomResource {
  */
 export interface VmPoolArgs {
     /**
-     * Whether the disks are spread over all domains that hold the template's. Default: `false`. A change replaces the resource. Needs engine 4.1.2.
+     * Whether the disks are spread over all domains that hold the template's. Needs engine 4.1.2. Default: `false`. A change replaces the resource.
      */
     autoStorageSelect?: pulumi.Input<boolean | undefined>;
     /**
@@ -164,11 +164,11 @@ export interface VmPoolArgs {
      */
     description?: pulumi.Input<string | undefined>;
     /**
-     * How many of the VMs one user may have at once. Accepts a whole number from 1 to 32767. Default: `1`. Needs engine 3.3.
+     * How many of the VMs one user may have at once. Accepts a whole number from 1 to 32767. Needs engine 3.3. Default: `1`.
      */
     maxUserVms?: pulumi.Input<number | undefined>;
     /**
-     * The name. Its VMs are NAME-1, NAME-2 and so on, or have their number in place of a run of ?. Accepts a name of 1 to 58 letters, digits, dots, _ and -, with at most one run of ?. Generated if left out. A change replaces the resource.
+     * The name. Its VMs are NAME-1, NAME-2 and so on, or have their number in place of a run of ?. Accepts a name of 1 to 58 letters, digits, dots, _ and -, with at most one run of ?. Default: generated. A change replaces the resource.
      */
     name?: pulumi.Input<string | undefined>;
     /**
@@ -180,11 +180,11 @@ export interface VmPoolArgs {
      */
     removeUserData?: pulumi.Input<boolean | undefined>;
     /**
-     * How many VMs the pool has. It can only grow. The default is 1. Accepts a whole number from 1 up.
+     * How many VMs the pool has. Accepts a whole number from 1 up. Default: `1`. It can grow in place, and never shrink.
      */
     size?: pulumi.Input<number | undefined>;
     /**
-     * Whether a VM keeps its data from one user to the next. Default: `false`. A change replaces the resource. Needs engine 4.0.
+     * Whether a VM keeps its data from one user to the next. Needs engine 4.0. Default: `false`. A change replaces the resource.
      */
     stateful?: pulumi.Input<boolean | undefined>;
     /**
@@ -192,11 +192,11 @@ export interface VmPoolArgs {
      */
     template: pulumi.Input<string>;
     /**
-     * Whether a VM goes back to the pool when it stops, or only when an administrator returns it. Accepts one of automatic, manual. Default: `"automatic"`. A change replaces the resource. Needs engine 3.5.
+     * Whether a VM goes back to the pool when it stops, or only when an administrator returns it. Accepts one of automatic, manual. Needs engine 3.5. Default: `"automatic"`. A change replaces the resource.
      */
     type?: pulumi.Input<string | undefined>;
     /**
-     * Whether the VMs move to each new version of the template as they stop. Default: `false`. Needs engine 3.6.
+     * Whether the VMs move to each new version of the template as they stop. Needs engine 3.6. Default: `false`.
      */
     useLatestTemplateVersion?: pulumi.Input<boolean | undefined>;
 }

@@ -59,7 +59,7 @@ export class VnicProfile extends pulumi.CustomResource {
      */
     declare public readonly network: pulumi.Output<string>;
     /**
-     * The libvirt filter on the NICs; `vdsm-no-mac-spoofing` by default. As an output, an id.
+     * The libvirt filter on the NICs. As an output, an id.
      */
     declare public readonly networkFilter: pulumi.Output<string | undefined>;
     /**
@@ -139,27 +139,27 @@ export interface VnicProfileArgs {
      */
     failover?: pulumi.Input<string | undefined>;
     /**
-     * Whether VMs with such a pass-through NIC can migrate. Default: `false`. Needs engine 4.1.
+     * Whether VMs with such a pass-through NIC can migrate. Needs engine 4.1. Default: `false`.
      */
     migratable?: pulumi.Input<boolean | undefined>;
     /**
-     * The name, unique in the network. Accepts a name of 1 to 256 printable characters. Generated if left out. Needs engine 3.3.
+     * The name, unique in the network. Accepts a name of 1 to 256 printable characters. Needs engine 3.3. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**
-     * The VM network that NICs with this profile join. Accepts the network's name or id. A change replaces the resource. Needs engine 3.3.
+     * The VM network that NICs with this profile join. Accepts the network's name or id. Needs engine 3.3. A change replaces the resource.
      */
     network: pulumi.Input<string>;
     /**
-     * The libvirt filter on the NICs; `vdsm-no-mac-spoofing` by default. Accepts the network filter's name or id. Needs engine 4.0.
+     * The libvirt filter on the NICs. Accepts the network filter's name or id. Needs engine 4.0. Default: `"vdsm-no-mac-spoofing"`.
      */
     networkFilter?: pulumi.Input<string | undefined>;
     /**
-     * Whether the NICs are SR-IOV virtual functions, which take no filter, mirroring or QoS. Fixed while VMs use the profile. Default: `false`. Needs engine 3.6.
+     * Whether the NICs are SR-IOV virtual functions, which take no filter, mirroring or QoS. Fixed while VMs use the profile. Needs engine 3.6. Default: `false`. It changes in place, within the limits described.
      */
     passThrough?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether the NICs see all of the network's traffic on their host. Fixed while VMs use the profile. Default: `false`. Needs engine 3.3.
+     * Whether the NICs see all of the network's traffic on their host. Fixed while VMs use the profile. Needs engine 3.3. Default: `false`. It changes in place, within the limits described.
      */
     portMirroring?: pulumi.Input<boolean | undefined>;
     /**
@@ -167,7 +167,7 @@ export interface VnicProfileArgs {
      */
     qos?: pulumi.Input<string | undefined>;
     /**
-     * Whether the NICs have no filter at all, as nested VMs and shared addresses need. Default: `false`. Needs engine 4.0.
+     * Whether the NICs have no filter at all, as nested VMs and shared addresses need. Needs engine 4.0. Default: `false`.
      */
     unfiltered?: pulumi.Input<boolean | undefined>;
 }

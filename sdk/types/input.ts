@@ -46,11 +46,11 @@ export interface BackupConsistencyArgs {
      */
     before?: pulumi.Input<string | undefined>;
     /**
-     * Whether the guest agent freezes the file systems. The default, `prefer`, warns and goes on if it cannot. Accepts one of prefer, require, never.
+     * Whether the guest agent freezes the file systems. With `prefer`, the backup warns and goes on if it cannot. Accepts one of prefer, require, never. Default: `"prefer"`.
      */
     freeze?: pulumi.Input<string | undefined>;
     /**
-     * The longest that the guest stays frozen. The default is 60. Accepts a whole number from 1 to 86400.
+     * The longest that the guest stays frozen. Accepts a whole number from 1 to 86400. Default: `60`.
      */
     freezeSeconds?: pulumi.Input<number | undefined>;
 }
@@ -60,11 +60,11 @@ export interface BackupConsistencyArgs {
  */
 export interface BackupProxyArgs {
     /**
-     * Where attached disks appear. The default is `/dev/disk/by-id`. Accepts an absolute path.
+     * Where attached disks appear. Accepts an absolute path. Default: `"/dev/disk/by-id"`.
      */
     deviceFolder?: pulumi.Input<string | undefined>;
     /**
-     * The name or id of the VM that Pulumi runs in. By default it is detected.
+     * The name or id of the VM that the provider runs in. Default: detected.
      */
     vm?: pulumi.Input<string | undefined>;
 }
@@ -74,23 +74,23 @@ export interface BackupProxyArgs {
  */
 export interface BackupSshArgs {
     /**
-     * A private key's file. By default `ssh` chooses, from its agent too.
+     * A private key's file. Default: what `ssh` or its agent chooses.
      */
     identityFile?: pulumi.Input<string | undefined>;
     /**
-     * A file with the hosts' keys. By default a host must show the key that the engine has on record.
+     * A file with the hosts' keys. Default: the keys that the engine has on record.
      */
     knownHostsFile?: pulumi.Input<string | undefined>;
     /**
-     * The default is the host's port as the engine has it. Accepts a whole number from 1 to 65535.
+     * The port of the hosts' SSH servers. Accepts a whole number from 1 to 65535. Default: the port that the engine has on record.
      */
     port?: pulumi.Input<number | undefined>;
     /**
-     * Where hosts link their storage. The default is `/rhev/data-center`. Accepts an absolute path.
+     * Where hosts link their storage. Accepts an absolute path. Default: `"/rhev/data-center"`.
      */
     storageRoot?: pulumi.Input<string | undefined>;
     /**
-     * The account on the hosts. The default is `root`.
+     * The account on the hosts. Default: `"root"`.
      */
     user?: pulumi.Input<string | undefined>;
 }
@@ -112,11 +112,11 @@ export interface ClusterFencingArgs {
      */
     skipIfConnectivityBroken?: pulumi.Input<boolean | undefined>;
     /**
-     * Spares a host whose Gluster bricks are running. Default: `false`. Needs engine 4.1.
+     * Spares a host whose Gluster bricks are running. Needs engine 4.1. Default: `false`.
      */
     skipIfGlusterBricksUp?: pulumi.Input<boolean | undefined>;
     /**
-     * Spares a host that a Gluster volume needs for its quorum. Default: `false`. Needs engine 4.1.
+     * Spares a host that a Gluster volume needs for its quorum. Needs engine 4.1. Default: `false`.
      */
     skipIfGlusterQuorumNotMet?: pulumi.Input<boolean | undefined>;
     /**
@@ -130,15 +130,15 @@ export interface ClusterFencingArgs {
  */
 export interface ClusterMemoryPolicyArgs {
     /**
-     * Whether hosts reclaim unused memory from VMs. Default: `true`. Needs engine 3.3.
+     * Whether hosts reclaim unused memory from VMs. Needs engine 3.3. Default: `true`.
      */
     ballooning?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether hosts merge identical memory pages. Default: `true`. Needs engine 3.4.
+     * Whether hosts merge identical memory pages. Needs engine 3.4. Default: `true`.
      */
     ksm?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether pages are merged across NUMA nodes too. Default: `true`. Needs engine 3.6.
+     * Whether pages are merged across NUMA nodes too. Needs engine 3.6. Default: `true`.
      */
     ksmAcrossNumaNodes?: pulumi.Input<boolean | undefined>;
     /**
@@ -156,11 +156,11 @@ export interface ClusterMemoryPolicyArgs {
  */
 export interface ClusterMigrationArgs {
     /**
-     * Whether a busy VM is slowed down so that its migration ends. Accepts one of true, false, inherit. Default: `"inherit"`. Needs engine 3.6.
+     * Whether a busy VM is slowed down so that its migration ends. Accepts one of true, false, inherit. Needs engine 3.6. Default: `"inherit"`.
      */
     autoConverge?: pulumi.Input<string | undefined>;
     /**
-     * How the bandwidth for migrations is chosen. `custom` needs `bandwidthMbps`. Accepts one of auto, custom, hypervisor_default. Default: `"auto"`. Needs engine 4.0.
+     * How the bandwidth for migrations is chosen. `custom` needs `bandwidthMbps`. Accepts one of auto, custom, hypervisor_default. Needs engine 4.0. Default: `"auto"`.
      */
     bandwidth?: pulumi.Input<string | undefined>;
     /**
@@ -168,11 +168,11 @@ export interface ClusterMigrationArgs {
      */
     bandwidthMbps?: pulumi.Input<number | undefined>;
     /**
-     * Whether memory is compressed on its way. Accepts one of true, false, inherit. Default: `"inherit"`. Needs engine 3.6.
+     * Whether memory is compressed on its way. Accepts one of true, false, inherit. Needs engine 3.6. Default: `"inherit"`.
      */
     compressed?: pulumi.Input<string | undefined>;
     /**
-     * Whether migrations are encrypted. Accepts one of true, false, inherit. Default: `"inherit"`. Needs engine 4.4.
+     * Whether migrations are encrypted. Accepts one of true, false, inherit. Needs engine 4.4. Default: `"inherit"`.
      */
     encrypted?: pulumi.Input<string | undefined>;
     /**
@@ -180,7 +180,7 @@ export interface ClusterMigrationArgs {
      */
     onHostError?: pulumi.Input<string | undefined>;
     /**
-     * Whether a migration uses several connections. `custom` needs `parallelConnections`. Accepts one of disabled, auto, auto_parallel, custom. Default: `"disabled"`. Needs engine 4.5.1.
+     * Whether a migration uses several connections. `custom` needs `parallelConnections`. Accepts one of disabled, auto, auto_parallel, custom. Needs engine 4.5.1. Default: `"disabled"`.
      */
     parallel?: pulumi.Input<string | undefined>;
     /**
@@ -188,7 +188,7 @@ export interface ClusterMigrationArgs {
      */
     parallelConnections?: pulumi.Input<number | undefined>;
     /**
-     * How a live migration is brought to an end. Accepts one of legacy, minimal_downtime, suspend_workload, post_copy, very_large_vms. Default: `"legacy"`. Needs engine 4.0.
+     * How a live migration is brought to an end. Accepts one of legacy, minimal_downtime, suspend_workload, post_copy, very_large_vms. Needs engine 4.0. Default: `"legacy"`.
      */
     policy?: pulumi.Input<string | undefined>;
 }
@@ -338,7 +338,7 @@ export interface HostFenceAgentArgs {
      */
     address: pulumi.Input<string>;
     /**
-     * Whether the engine stores the options encrypted. Default: `false`. Needs engine 3.6.
+     * Whether the engine stores the options encrypted. Needs engine 3.6. Default: `false`.
      */
     encryptOptions?: pulumi.Input<boolean | undefined>;
     /**
@@ -346,7 +346,7 @@ export interface HostFenceAgentArgs {
      */
     options?: pulumi.Input<{[key: string]: pulumi.Input<string>} | undefined>;
     /**
-     * Agents are tried in this order, and those with the same one act together. By default, as listed. Accepts a whole number from 1 up. Needs engine 3.6.
+     * Agents are tried in this order, and those with the same one act together. Accepts a whole number from 1 up. Needs engine 3.6. Default: as listed.
      */
     order?: pulumi.Input<number | undefined>;
     /**
@@ -376,7 +376,7 @@ export interface HostNetworkArgs {
      */
     ipv4?: pulumi.Input<inputs.HostNetworkIpv4Args | undefined>;
     /**
-     * The host's IPv6 address on the network. Default: `{"method":"none"}`. Needs engine 4.0.
+     * The host's IPv6 address on the network. Needs engine 4.0. Default: `{"method":"none"}`.
      */
     ipv6?: pulumi.Input<inputs.HostNetworkIpv6Args | undefined>;
     /**
@@ -442,7 +442,7 @@ export interface HostNetworkIpv6Args {
  */
 export interface HostPowerManagementArgs {
     /**
-     * Whether a power-saving scheduling policy may switch the host off. Default: `true`. Needs engine 3.4.
+     * Whether a power-saving scheduling policy may switch the host off. Needs engine 3.4. Default: `true`.
      */
     automatic?: pulumi.Input<boolean | undefined>;
     /**
@@ -450,7 +450,7 @@ export interface HostPowerManagementArgs {
      */
     enabled?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether fencing waits for a crash dump to finish. Default: `true`. Needs engine 3.5.
+     * Whether fencing waits for a crash dump to finish. Needs engine 3.5. Default: `true`.
      */
     kdumpDetection?: pulumi.Input<boolean | undefined>;
     /**
@@ -464,15 +464,15 @@ export interface HostPowerManagementArgs {
  */
 export interface InstanceTypeCpuArgs {
     /**
-     * The cores of each socket. Accepts a whole number from 1 to 254. Default: `1`.
+     * The cores of each socket. Accepts a whole number from 1 to 254. Default: `1`, or for a template its VM's; `1` once removed.
      */
     cores?: pulumi.Input<number | undefined>;
     /**
-     * The number of sockets. Accepts a whole number from 1 to 10000. Default: `1`.
+     * The number of sockets. Accepts a whole number from 1 to 10000. Default: `1`, or for a template its VM's; `1` once removed.
      */
     sockets?: pulumi.Input<number | undefined>;
     /**
-     * The threads of each core. Accepts a whole number from 1 to 8. Default: `1`. Needs engine 3.2.
+     * The threads of each core. Accepts a whole number from 1 to 8. Needs engine 3.2. Default: `1`, or for a template its VM's; `1` once removed.
      */
     threads?: pulumi.Input<number | undefined>;
 }
@@ -482,11 +482,11 @@ export interface InstanceTypeCpuArgs {
  */
 export interface InstanceTypeHighAvailabilityArgs {
     /**
-     * Whether a VM is restarted elsewhere when it or its host fails. Default: `false`. Needs engine 3.5.
+     * Whether a VM is restarted elsewhere when it or its host fails. Needs engine 3.5. Default: `false`.
      */
     enabled?: pulumi.Input<boolean | undefined>;
     /**
-     * The order of restarts and migrations: 1 is low, 50 medium and 100 high. Accepts a whole number from 0 to 100. Default: `0`. Needs engine 3.5.
+     * The order of restarts and migrations: 1 is low, 50 medium and 100 high. Accepts a whole number from 0 to 100. Needs engine 3.5. Default: `0`.
      */
     priority?: pulumi.Input<number | undefined>;
 }
@@ -514,7 +514,7 @@ export interface NetworkClusterArgs {
      */
     cluster: pulumi.Input<string>;
     /**
-     * Whether the hosts' default route is on this network. Each then needs an address on it. Default: `false`. Needs engine 4.2.
+     * Whether the hosts' default route is on this network. Each then needs an address on it. Needs engine 4.2. Default: `false`.
      */
     defaultRoute?: pulumi.Input<boolean | undefined>;
     /**
@@ -522,11 +522,11 @@ export interface NetworkClusterArgs {
      */
     display?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether Gluster traffic uses this network. Each host then needs an address on it. Default: `false`. Needs engine 3.6.
+     * Whether Gluster traffic uses this network. Each host then needs an address on it. Needs engine 3.6. Default: `false`.
      */
     gluster?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether live migrations use this network. Each host then needs an address on it. Default: `false`. Needs engine 3.3.
+     * Whether live migrations use this network. Each host then needs an address on it. Needs engine 3.3. Default: `false`.
      */
     migration?: pulumi.Input<boolean | undefined>;
     /**
@@ -656,15 +656,15 @@ export interface StorageDomainPosixArgs {
  */
 export interface TemplateCpuArgs {
     /**
-     * The cores of each socket. Accepts a whole number from 1 to 254. Default: `1`.
+     * The cores of each socket. Accepts a whole number from 1 to 254. Default: `1`, or for a template its VM's; `1` once removed.
      */
     cores?: pulumi.Input<number | undefined>;
     /**
-     * The number of sockets. Accepts a whole number from 1 to 10000. Default: `1`.
+     * The number of sockets. Accepts a whole number from 1 to 10000. Default: `1`, or for a template its VM's; `1` once removed.
      */
     sockets?: pulumi.Input<number | undefined>;
     /**
-     * The threads of each core. Accepts a whole number from 1 to 8. Default: `1`. Needs engine 3.2.
+     * The threads of each core. Accepts a whole number from 1 to 8. Needs engine 3.2. Default: `1`, or for a template its VM's; `1` once removed.
      */
     threads?: pulumi.Input<number | undefined>;
 }
@@ -674,13 +674,13 @@ export interface TemplateCpuArgs {
  */
 export interface TemplateOsArgs {
     /**
-     * The guest's operating system, such as `rhel_9x64`, `other_linux` or `windows_2022`. Accepts an operating system's name such as rhel_9x64. Default: `"other"`.
+     * The guest's operating system, such as `rhel_9x64`, `other_linux` or `windows_2022`. Accepts an operating system's name such as rhel_9x64. Default: the source VM's, if any; `"other"` once removed.
      */
     type?: pulumi.Input<string | undefined>;
 }
 
 /**
- * Set-up for a Linux guest. An edit is stored at once, and the guest gets it when the provider next starts it.
+ * Set-up for a Linux guest. The guest gets an edit only when it is the provider that starts the VM.
  */
 export interface VmCloudInitArgs {
     /**
@@ -692,7 +692,7 @@ export interface VmCloudInitArgs {
      */
     dnsServers?: pulumi.Input<pulumi.Input<string>[] | undefined>;
     /**
-     * The guest's host name. The default is the VM's name. Accepts a host name, at most 255 characters. A running VM takes a change at its next boot.
+     * The guest's host name. Accepts a host name, at most 255 characters. Default: the VM's name. A running VM takes a change at its next boot.
      */
     hostName?: pulumi.Input<string | undefined>;
     /**
@@ -720,7 +720,7 @@ export interface VmCloudInitArgs {
      */
     timeZone?: pulumi.Input<string | undefined>;
     /**
-     * The account for the password and the keys. A running VM takes a change at its next boot. Needs engine 3.5.
+     * The account for the password and the keys. Needs engine 3.5. A running VM takes a change at its next boot.
      */
     user?: pulumi.Input<string | undefined>;
     /**
@@ -738,7 +738,7 @@ export interface VmCloudInitInterfaceArgs {
      */
     address?: pulumi.Input<string | undefined>;
     /**
-     * The IPv4 gateway, for a static address. Accepts an IPv4 address. Default: `""`. A running VM takes a change at its next boot.
+     * The IPv4 gateway, for a static address. Accepts an IPv4 address. A running VM takes a change at its next boot.
      */
     gateway?: pulumi.Input<string | undefined>;
     /**
@@ -746,29 +746,29 @@ export interface VmCloudInitInterfaceArgs {
      */
     ipv6Address?: pulumi.Input<string | undefined>;
     /**
-     * The IPv6 gateway, for a static address. Accepts an IPv6 address. Default: `""`. A running VM takes a change at its next boot.
+     * The IPv6 gateway, for a static address. Accepts an IPv6 address. A running VM takes a change at its next boot.
      */
     ipv6Gateway?: pulumi.Input<string | undefined>;
 }
 
 /**
- * The virtual CPUs. What is left out comes from the template.
+ * The virtual CPUs.
  */
 export interface VmCpuArgs {
     /**
-     * The cores of each socket. Accepts a whole number from 1 to 254. Default: `1`. A running VM takes a change at its next boot.
+     * The cores of each socket. Accepts a whole number from 1 to 254. Default: the template's; `1` once removed. A running VM takes a change at its next boot.
      */
     cores?: pulumi.Input<number | undefined>;
     /**
-     * `host_passthrough` shows the guest the host's own CPU; `custom`, the cluster's type or `model`. Accepts one of custom, host_passthrough. Default: `"custom"`. A running VM takes a change at its next boot.
+     * `host_passthrough` shows the guest the host's own CPU; `custom`, the cluster's type or `model`. Accepts one of custom, host_passthrough. Default: the template's; `"custom"` once removed. A running VM takes a change at its next boot.
      */
     mode?: pulumi.Input<string | undefined>;
     /**
-     * A CPU model in place of the cluster's, such as `Skylake-Server`. A running VM takes a change at its next boot. Needs engine 3.6.
+     * A CPU model in place of the cluster's, such as `Skylake-Server`. Needs engine 3.6. A running VM takes a change at its next boot.
      */
     model?: pulumi.Input<string | undefined>;
     /**
-     * Lets the engine pin the virtual CPUs, in place of `pins`. Accepts one of none, resize_and_pin_numa, dedicated, isolate_threads. Default: `"none"`. A running VM takes a change at its next boot.
+     * Lets the engine pin the virtual CPUs, in place of `pins`. Accepts one of none, resize_and_pin_numa, dedicated, isolate_threads. Default: the template's; `"none"` once removed. A running VM takes a change at its next boot.
      */
     pinningPolicy?: pulumi.Input<string | undefined>;
     /**
@@ -776,19 +776,19 @@ export interface VmCpuArgs {
      */
     pins?: pulumi.Input<{[key: string]: pulumi.Input<string>} | undefined>;
     /**
-     * The CPU profile, which can cap CPU time. The default is the cluster's. Accepts the CPU profile's name or id. Needs engine 3.5.
+     * The CPU profile, which can cap CPU time. Accepts the CPU profile's name or id. Needs engine 3.5. Default: the cluster's.
      */
     profile?: pulumi.Input<string | undefined>;
     /**
-     * The VM's weight when CPU time is short; 0 for none. It changes only while the VM is stopped. Accepts a whole number from 0 to 262144. Default: `0`. A running VM takes a change at its next boot. Needs engine 3.3.
+     * The VM's weight when CPU time is short; 0 for none. Accepts a whole number from 0 to 262144. Needs engine 3.3. Default: the template's; `0` once removed. It changes only while the VM is stopped.
      */
     shares?: pulumi.Input<number | undefined>;
     /**
-     * The number of sockets. A running VM takes it at once while cores and threads stay as they are. Accepts a whole number from 1 to 10000. Default: `1`.
+     * The number of sockets. Hot-plug needs cores and threads to stay as they are. Accepts a whole number from 1 to 10000. Default: the template's; `1` once removed. A running VM takes a change at once if it can, and else at its next boot.
      */
     sockets?: pulumi.Input<number | undefined>;
     /**
-     * The threads of each core. Accepts a whole number from 1 to 8. Default: `1`. A running VM takes a change at its next boot. Needs engine 3.2.
+     * The threads of each core. Accepts a whole number from 1 to 8. Needs engine 3.2. Default: the template's; `1` once removed. A running VM takes a change at its next boot.
      */
     threads?: pulumi.Input<number | undefined>;
 }
@@ -798,11 +798,11 @@ export interface VmCpuArgs {
  */
 export interface VmDiskArgs {
     /**
-     * Whether the guest has the disk. Default: `true`.
+     * Whether the guest has the disk. Unplugging the boot disk, or plugging a SATA or IDE disk in or out, needs a stopped VM. Default: `true`. It changes in place, within the limits described.
      */
     active?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether the VM boots from it. It changes only while the disk is not in use. Default: `false`. A running VM takes a change at its next boot.
+     * Whether the VM boots from it. Default: `false`. It changes only while the VM is stopped or the disk is unplugged.
      */
     bootable?: pulumi.Input<boolean | undefined>;
     /**
@@ -810,11 +810,11 @@ export interface VmDiskArgs {
      */
     description?: pulumi.Input<string | undefined>;
     /**
-     * The disk profile, which can cap its throughput. The default is the domain's. Accepts the disk profile's name or id. Needs engine 3.5.
+     * The disk profile, which can cap its throughput. Accepts the disk profile's name or id. Needs engine 3.5. Default: the domain's.
      */
     diskProfile?: pulumi.Input<string | undefined>;
     /**
-     * The format. The default is `cow`, or `raw` when `sparse` is false. A template's disk is raw only in a clone. Accepts one of cow, raw. It cannot be changed.
+     * The format. A template's disk is raw only in a clone. Accepts one of cow, raw. Default: `"cow"`; `"raw"` if not `sparse`. It cannot be changed.
      */
     format?: pulumi.Input<string | undefined>;
     /**
@@ -822,31 +822,31 @@ export interface VmDiskArgs {
      */
     incrementalBackup?: pulumi.Input<boolean | undefined>;
     /**
-     * The bus that the guest sees. A new disk gets `virtio`. It changes only while the disk is not in use. Accepts one of ide, virtio_scsi, virtio, spapr_vscsi, sata. A running VM takes a change at its next boot.
+     * The bus that the guest sees. Accepts one of ide, virtio_scsi, virtio, spapr_vscsi, sata. Default: `"virtio"` for a new disk. It changes only while the VM is stopped or the disk is unplugged.
      */
     interface?: pulumi.Input<string | undefined>;
     /**
-     * The disk's name on the engine, or that of the template's disk that this entry means. The default is the key. Accepts a name of 1 to 255 printable characters. Generated if left out.
+     * The disk's name on the engine, or that of the template's disk that this entry means. Accepts a name of 1 to 255 printable characters. Default: the key.
      */
     name?: pulumi.Input<string | undefined>;
     /**
-     * What removing this entry from the program does, once an update has applied the setting. By default the disk is detached and kept, or left attached if it came from the template. Destroying the VM deletes it either way. Accepts one of detach, delete.
+     * What removing this entry from the program does, once an update has applied the setting. A detached disk is kept. Destroying the VM deletes it either way. Accepts one of detach, delete. Default: `"detach"`; a template's disk stays attached.
      */
     onRemove?: pulumi.Input<string | undefined>;
     /**
-     * Passes the guest's discards on to the storage. It changes only while the disk is not in use. Default: `false`. A running VM takes a change at its next boot. Needs engine 4.1.
+     * Passes the guest's discards on to the storage. Needs engine 4.1. Default: `false`. It changes only while the VM is stopped or the disk is unplugged.
      */
     passDiscard?: pulumi.Input<boolean | undefined>;
     /**
-     * Whether the guest cannot write to it. It changes only while the disk is not in use. Default: `false`. A running VM takes a change at its next boot. Needs engine 3.4.
+     * Whether the guest cannot write to it. Needs engine 3.4. Default: `false`. It changes only while the VM is stopped or the disk is unplugged.
      */
     readOnly?: pulumi.Input<boolean | undefined>;
     /**
-     * The size. It can grow, also while the VM runs, and never shrink. A new disk needs it. Accepts a size with a unit, such as "512 MiB" or "8 GiB".
+     * The size, which a new disk needs. The VM may be running when it grows. Accepts a size with a unit, such as "512 MiB" or "8 GiB". It can grow in place, and never shrink.
      */
     size?: pulumi.Input<string | undefined>;
     /**
-     * False preallocates the disk. The default is true, except for a raw disk on block storage. It cannot be changed.
+     * False preallocates the disk. Default: `true`, except raw on block storage. It cannot be changed.
      */
     sparse?: pulumi.Input<boolean | undefined>;
     /**
@@ -854,7 +854,7 @@ export interface VmDiskArgs {
      */
     storageDomain?: pulumi.Input<string | undefined>;
     /**
-     * Overwrites the disk when it is removed. The default is the domain's. Default: `false`.
+     * Overwrites the disk when it is removed. Default: the domain's; `false` once removed.
      */
     wipeAfterDelete?: pulumi.Input<boolean | undefined>;
 }
@@ -864,19 +864,19 @@ export interface VmDiskArgs {
  */
 export interface VmDisplayArgs {
     /**
-     * The VNC keyboard layout, such as `de` or `en-us`. A running VM takes a change at its next boot. Needs engine 3.3.
+     * The VNC keyboard layout, such as `de` or `en-us`. Needs engine 3.3. A running VM takes a change at its next boot.
      */
     keyboardLayout?: pulumi.Input<string | undefined>;
     /**
-     * The number of monitors. More than one needs SPICE. Accepts a whole number from 1 to 4. Default: `1`. A running VM takes a change at its next boot.
+     * The number of monitors. More than one needs SPICE. Accepts a whole number from 1 to 4. Default: the template's; `1` once removed. A running VM takes a change at its next boot.
      */
     monitors?: pulumi.Input<number | undefined>;
     /**
-     * The graphical console; `none` makes the VM headless. Accepts one of vnc, spice, none. Default: `"vnc"`. A running VM takes a change at its next boot.
+     * The graphical console; `none` makes the VM headless. Accepts one of vnc, spice, none. Default: the template's; `"vnc"` once removed. A running VM takes a change at its next boot.
      */
     protocol?: pulumi.Input<string | undefined>;
     /**
-     * The video card. SPICE uses `qxl`. Accepts one of bochs, cirrus, vga, qxl. A running VM takes a change at its next boot. Needs engine 4.0.
+     * The video card. SPICE uses `qxl`. Accepts one of bochs, cirrus, vga, qxl. Needs engine 4.0. A running VM takes a change at its next boot.
      */
     videoType?: pulumi.Input<string | undefined>;
 }
@@ -890,7 +890,7 @@ export interface VmExportOvaArgs {
      */
     directory: pulumi.Input<string>;
     /**
-     * The default is the VM's name and `.ova`. A file of that name is overwritten. Accepts a file name. A change replaces the resource.
+     * The OVA file's name. A file of that name is overwritten. Accepts a file name. Default: the VM's name and `.ova`. A change replaces the resource.
      */
     filename?: pulumi.Input<string | undefined>;
     /**
@@ -912,7 +912,7 @@ export interface VmFinalBackupArgs {
      */
     proxy?: pulumi.Input<inputs.VmFinalBackupProxyArgs | undefined>;
     /**
-     * The folder of backups, on the machine that runs Pulumi. Accepts the path of a local or mounted folder.
+     * The folder of backups, on the machine that runs the provider. Accepts the path of a local or mounted folder.
      */
     repository: pulumi.Input<string>;
     /**
@@ -920,7 +920,7 @@ export interface VmFinalBackupArgs {
      */
     ssh?: pulumi.Input<inputs.VmFinalBackupSshArgs | undefined>;
     /**
-     * How the data is read. The default is `cbt` where that works, and else `image_transfer`. Accepts one of cbt, image_transfer, disk_attachment, ssh.
+     * How the data is read. Accepts one of cbt, image_transfer, disk_attachment, ssh. Default: `"cbt"` where it works, else `"image_transfer"`.
      */
     strategy?: pulumi.Input<string | undefined>;
 }
@@ -930,11 +930,11 @@ export interface VmFinalBackupArgs {
  */
 export interface VmFinalBackupProxyArgs {
     /**
-     * Where attached disks appear. The default is `/dev/disk/by-id`. Accepts an absolute path.
+     * Where attached disks appear. Accepts an absolute path. Default: `"/dev/disk/by-id"`.
      */
     deviceFolder?: pulumi.Input<string | undefined>;
     /**
-     * The name or id of the VM that Pulumi runs in. By default it is detected.
+     * The name or id of the VM that the provider runs in. Default: detected.
      */
     vm?: pulumi.Input<string | undefined>;
 }
@@ -944,23 +944,23 @@ export interface VmFinalBackupProxyArgs {
  */
 export interface VmFinalBackupSshArgs {
     /**
-     * A private key's file. By default `ssh` chooses, from its agent too.
+     * A private key's file. Default: what `ssh` or its agent chooses.
      */
     identityFile?: pulumi.Input<string | undefined>;
     /**
-     * A file with the hosts' keys. By default a host must show the key that the engine has on record.
+     * A file with the hosts' keys. Default: the keys that the engine has on record.
      */
     knownHostsFile?: pulumi.Input<string | undefined>;
     /**
-     * The default is the host's port as the engine has it. Accepts a whole number from 1 to 65535.
+     * The port of the hosts' SSH servers. Accepts a whole number from 1 to 65535. Default: the port that the engine has on record.
      */
     port?: pulumi.Input<number | undefined>;
     /**
-     * Where hosts link their storage. The default is `/rhev/data-center`. Accepts an absolute path.
+     * Where hosts link their storage. Accepts an absolute path. Default: `"/rhev/data-center"`.
      */
     storageRoot?: pulumi.Input<string | undefined>;
     /**
-     * The account on the hosts. The default is `root`.
+     * The account on the hosts. Default: `"root"`.
      */
     user?: pulumi.Input<string | undefined>;
 }
@@ -974,11 +974,11 @@ export interface VmFromBackupArgs {
      */
     backup?: pulumi.Input<string | undefined>;
     /**
-     * The folder of backups, on the machine that runs Pulumi. Accepts the path of a local or mounted folder. A change replaces the resource.
+     * The folder of backups, on the machine that runs the provider. Accepts the path of a local or mounted folder. A change replaces the resource.
      */
     repository: pulumi.Input<string>;
     /**
-     * Where the disks go. The default is each disk's old domain, or else the data center's only one. Accepts the storage domain's name or id. A change replaces the resource.
+     * Where the disks go. Accepts the storage domain's name or id. Default: each disk's old domain, else the only one. A change replaces the resource.
      */
     storageDomain?: pulumi.Input<string | undefined>;
     /**
@@ -1000,11 +1000,11 @@ export interface VmFromExportArgs {
      */
     host?: pulumi.Input<string | undefined>;
     /**
-     * The OVA file's path on that host. Accepts an absolute path. A change replaces the resource. Needs engine 4.0.4.
+     * The OVA file's path on that host. Accepts an absolute path. Needs engine 4.0.4. A change replaces the resource.
      */
     ovaPath?: pulumi.Input<string | undefined>;
     /**
-     * Where the disks go. The default is the data center's only data domain. Accepts the storage domain's name or id. A change replaces the resource.
+     * Where the disks go. Accepts the storage domain's name or id. Default: the only data domain. A change replaces the resource.
      */
     storageDomain?: pulumi.Input<string | undefined>;
     /**
@@ -1018,15 +1018,15 @@ export interface VmFromExportArgs {
  */
 export interface VmHighAvailabilityArgs {
     /**
-     * Restarts the VM elsewhere when it or its host fails. Default: `false`.
+     * Restarts the VM elsewhere when it or its host fails. Default: the template's; `false` once removed.
      */
     enabled?: pulumi.Input<boolean | undefined>;
     /**
-     * The domain for a lease, with which the VM restarts even when its host cannot be fenced. Accepts the storage domain's name or id. Needs engine 4.1.
+     * The domain for a lease, with which the VM restarts even when its host cannot be fenced. Accepts the storage domain's name or id. Needs engine 4.1. A running VM takes a change at once if it can, and else at its next boot.
      */
     leaseStorageDomain?: pulumi.Input<string | undefined>;
     /**
-     * The order of restarts and migrations: 1 is low, 50 medium and 100 high. Accepts a whole number from 0 to 100. Default: `0`.
+     * The order of restarts and migrations: 1 is low, 50 medium and 100 high. Accepts a whole number from 0 to 100. Default: the template's; `0` once removed.
      */
     priority?: pulumi.Input<number | undefined>;
 }
@@ -1050,19 +1050,19 @@ export interface VmIgnitionArgs {
  */
 export interface VmMigrationArgs {
     /**
-     * Slows a busy guest so that its migration ends. The default is the cluster's.
+     * Slows a busy guest so that its migration ends. Default: the cluster's.
      */
     autoConverge?: pulumi.Input<boolean | undefined>;
     /**
-     * Compresses the memory in transit. The default is the cluster's.
+     * Compresses the memory in transit. Default: the cluster's.
      */
     compressed?: pulumi.Input<boolean | undefined>;
     /**
-     * The longest pause at the end of a migration, in milliseconds; -1 for the cluster's. Accepts a whole number from -1 up. Default: `-1`. Needs engine 3.4.
+     * The longest pause at the end of a migration, in milliseconds; -1 for the cluster's. Accepts a whole number from -1 up. Needs engine 3.4. Default: the template's; `-1` once removed.
      */
     downtime?: pulumi.Input<number | undefined>;
     /**
-     * Encrypts the memory in transit. The default is the cluster's.
+     * Encrypts the memory in transit. Default: the cluster's.
      */
     encrypted?: pulumi.Input<boolean | undefined>;
 }
@@ -1076,11 +1076,11 @@ export interface VmNicArgs {
      */
     interface?: pulumi.Input<string | undefined>;
     /**
-     * Whether the link is up. Default: `true`. Needs engine 3.2.
+     * Whether the link is up. Needs engine 3.2. Default: `true`.
      */
     linked?: pulumi.Input<boolean | undefined>;
     /**
-     * The MAC address. The default is the next one of the cluster's pool. Accepts a MAC address such as 56:6f:1a:2b:00:01.
+     * The MAC address. Accepts a MAC address such as 56:6f:1a:2b:00:01. Default: the next of the cluster's pool.
      */
     mac?: pulumi.Input<string | undefined>;
     /**
@@ -1094,23 +1094,23 @@ export interface VmNicArgs {
 }
 
 /**
- * The virtual NUMA nodes, in order. They change only while the VM is stopped.
+ * The virtual NUMA nodes, in order.
  */
 export interface VmNumaNodeArgs {
     /**
-     * The numbers of the node's virtual CPUs. Each is a whole number from 0 up. A running VM takes a change at its next boot.
+     * The numbers of the node's virtual CPUs. Each is a whole number from 0 up. It changes only while the VM is stopped.
      */
     cpus: pulumi.Input<pulumi.Input<number>[]>;
     /**
-     * The host's NUMA nodes to pin this one to. It needs `placement.hosts`. Each is a whole number from 0 up. A running VM takes a change at its next boot.
+     * The host's NUMA nodes to pin this one to. It needs `placement.hosts`. Each is a whole number from 0 up. It changes only while the VM is stopped.
      */
     hostNodes?: pulumi.Input<pulumi.Input<number>[] | undefined>;
     /**
-     * The node's memory. Accepts a size with a unit, such as "512 MiB" or "8 GiB". A running VM takes a change at its next boot.
+     * The node's memory. Accepts a size with a unit, such as "512 MiB" or "8 GiB". It changes only while the VM is stopped.
      */
     memory: pulumi.Input<string>;
     /**
-     * How strictly memory is taken from the pinned host nodes. Accepts one of strict, interleave, preferred. Default: `"interleave"`. A running VM takes a change at its next boot.
+     * How strictly memory is taken from the pinned host nodes. Accepts one of strict, interleave, preferred. Default: `"interleave"`. It changes only while the VM is stopped.
      */
     tuneMode?: pulumi.Input<string | undefined>;
 }
@@ -1132,7 +1132,7 @@ export interface VmOsArgs {
      */
     kernel?: pulumi.Input<string | undefined>;
     /**
-     * The guest's operating system, such as `rhel_9x64`, `other_linux` or `windows_2022`. Accepts an operating system's name such as rhel_9x64. Default: `"other"`.
+     * The guest's operating system, such as `rhel_9x64`, `other_linux` or `windows_2022`. A change to or from Windows needs a stopped VM. Accepts an operating system's name such as rhel_9x64. Default: the template's; `"other"` once removed. It changes in place, within the limits described.
      */
     type?: pulumi.Input<string | undefined>;
 }
@@ -1142,11 +1142,11 @@ export interface VmOsArgs {
  */
 export interface VmPlacementArgs {
     /**
-     * Who may migrate the VM: the engine too, only users, or nobody. Accepts one of migratable, user_migratable, pinned. Default: `"migratable"`.
+     * Who may migrate the VM: the engine too, only users, or nobody. Pinning it away from its host needs a stopped VM. Accepts one of migratable, user_migratable, pinned. Default: the template's; `"migratable"` once removed. It changes in place, within the limits described.
      */
     affinity?: pulumi.Input<string | undefined>;
     /**
-     * The hosts that the VM prefers or, when it is pinned, is limited to. Each is the host's name or id.
+     * The hosts that the VM prefers or, when it is pinned, is limited to. Pinning it away from its host needs a stopped VM. Each is the host's name or id. It changes in place, within the limits described.
      */
     hosts?: pulumi.Input<pulumi.Input<string>[] | undefined>;
 }
@@ -1214,11 +1214,11 @@ export interface VmSysprepArgs {
  */
 export interface VmWatchdogArgs {
     /**
-     * What the host does when the guest stops answering. Accepts one of none, reset, poweroff, pause, dump. A running VM takes a change at its next boot. Needs engine 3.3.
+     * What the host does when the guest stops answering. Accepts one of none, reset, poweroff, pause, dump. Needs engine 3.3. A running VM takes a change at its next boot.
      */
     action: pulumi.Input<string>;
     /**
-     * The device: `i6300esb`, or `diag288` on s390x. Accepts one of i6300esb, diag288. Default: `"i6300esb"`. A running VM takes a change at its next boot. Needs engine 3.3.
+     * The device: `i6300esb`, or `diag288` on s390x. Accepts one of i6300esb, diag288. Needs engine 3.3. Default: `"i6300esb"`. A running VM takes a change at its next boot.
      */
     model?: pulumi.Input<string | undefined>;
 }

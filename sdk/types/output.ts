@@ -46,11 +46,11 @@ export interface BackupConsistencyState {
      */
     before?: string;
     /**
-     * Whether the guest agent freezes the file systems. The default, `prefer`, warns and goes on if it cannot.
+     * Whether the guest agent freezes the file systems. With `prefer`, the backup warns and goes on if it cannot.
      */
     freeze?: string;
     /**
-     * The longest that the guest stays frozen. The default is 60.
+     * The longest that the guest stays frozen.
      */
     freezeSeconds?: number;
 }
@@ -60,11 +60,11 @@ export interface BackupConsistencyState {
  */
 export interface BackupProxyState {
     /**
-     * Where attached disks appear. The default is `/dev/disk/by-id`.
+     * Where attached disks appear.
      */
     deviceFolder?: string;
     /**
-     * The name or id of the VM that Pulumi runs in. By default it is detected.
+     * The name or id of the VM that the provider runs in.
      */
     vm?: string;
 }
@@ -74,23 +74,23 @@ export interface BackupProxyState {
  */
 export interface BackupSshState {
     /**
-     * A private key's file. By default `ssh` chooses, from its agent too.
+     * A private key's file.
      */
     identityFile?: string;
     /**
-     * A file with the hosts' keys. By default a host must show the key that the engine has on record.
+     * A file with the hosts' keys.
      */
     knownHostsFile?: string;
     /**
-     * The default is the host's port as the engine has it.
+     * The port of the hosts' SSH servers.
      */
     port?: number;
     /**
-     * Where hosts link their storage. The default is `/rhev/data-center`.
+     * Where hosts link their storage.
      */
     storageRoot?: string;
     /**
-     * The account on the hosts. The default is `root`.
+     * The account on the hosts.
      */
     user?: string;
 }
@@ -384,7 +384,7 @@ export interface GetClustersItemState {
      */
     comment?: string;
     /**
-     * The CPU that every host must offer, such as `Intel Nehalem Family`. The first host sets it if absent.
+     * The CPU that every host must offer, such as `Intel Nehalem Family`.
      */
     cpuType?: string;
     /**
@@ -420,11 +420,11 @@ export interface GetClustersItemState {
      */
     id: string;
     /**
-     * The pool that VMs' MAC addresses come from. Without it, the engine's default pool. As an output, an id.
+     * The pool that VMs' MAC addresses come from. As an output, an id.
      */
     macPool?: string;
     /**
-     * The network that links hosts to the engine; `ovirtmgmt` by default. It is fixed once there are hosts. As an output, an id.
+     * The network that links hosts to the engine. It is fixed once there are hosts. As an output, an id.
      */
     managementNetwork?: string;
     /**
@@ -460,7 +460,7 @@ export interface GetClustersItemState {
      */
     threadsAsCores?: boolean;
     /**
-     * The compatibility version; the data center's for a new cluster. Running VMs take a new one at their next boot.
+     * The compatibility version. Running VMs take a new one at their next boot.
      */
     version: string;
     /**
@@ -558,7 +558,7 @@ export interface GetDataCentersItemState {
      */
     status: string;
     /**
-     * The compatibility version; the engine's newest for a new data center. Raise it together with that of every cluster in it. Raising it upgrades the format of the data domains, which cannot be undone.
+     * The compatibility version. Raise it together with that of every cluster in it. Raising it upgrades the format of the data domains, which cannot be undone.
      */
     version: string;
 }
@@ -644,11 +644,11 @@ export interface GetDisksItemState {
      */
     description?: string;
     /**
-     * A disk profile of the disk's domain, which limits its I/O. The default is the domain's own. As an output, an id.
+     * A disk profile of the disk's domain, which limits its I/O. As an output, an id.
      */
     diskProfile?: string;
     /**
-     * How the data is stored; cow is qcow2. The default is cow, or raw for a shareable or preallocated disk or an ISO. A change converts the disk, which needs engine 4.5, no snapshots and no running VM.
+     * How the data is stored; cow is qcow2. A change converts the disk, which needs engine 4.5, no snapshots and no running VM.
      */
     format?: string;
     /**
@@ -668,7 +668,7 @@ export interface GetDisksItemState {
      */
     name: string;
     /**
-     * The quota that the disk counts against. The default is the data center's own. As an output, an id.
+     * The quota that the disk counts against. As an output, an id.
      */
     quota?: string;
     /**
@@ -680,11 +680,11 @@ export interface GetDisksItemState {
      */
     shareable?: boolean;
     /**
-     * The size that a guest sees. It can only grow. With a source, the default is the image's size. As an output, in bytes.
+     * The size that a guest sees. As an output, in bytes.
      */
     size: number;
     /**
-     * Whether space is taken only as data is written. The default is true, except for a raw disk on block storage, which is always preallocated. A change converts the disk, as for the format.
+     * Whether space is taken only as data is written. A raw disk on block storage is always preallocated. A change converts the disk, as for the format.
      */
     sparse?: boolean;
     /**
@@ -692,7 +692,7 @@ export interface GetDisksItemState {
      */
     storageDomain?: string;
     /**
-     * Whether the data is overwritten when the disk is removed. The default is the domain's setting.
+     * Whether the data is overwritten when the disk is removed.
      */
     wipeAfterDelete?: boolean;
 }
@@ -1068,7 +1068,7 @@ export interface GetHostsItemState {
      */
     bonds?: {[key: string]: outputs.HostBondState};
     /**
-     * The host's cluster. A move goes through maintenance, so its VMs migrate away first. As an output, an id.
+     * The host's cluster. As an output, an id.
      */
     cluster: string;
     /**
@@ -1124,7 +1124,7 @@ export interface GetHostsItemState {
      */
     spmPriority?: number;
     /**
-     * The port of the host's SSH server. A change goes through maintenance, so its VMs migrate away first.
+     * The port of the host's SSH server.
      */
     sshPort?: number;
     /**
@@ -1724,7 +1724,7 @@ export interface GetStorageDomainsItemState {
      */
     used?: number;
     /**
-     * Whether new disks are, by default, overwritten when they are deleted.
+     * Whether a new disk that does not say otherwise is overwritten when it is deleted.
      */
     wipeAfterDelete?: boolean;
 }
@@ -1760,7 +1760,7 @@ export interface GetTemplatesItemState {
      */
     baseTemplateId: string;
     /**
-     * The cluster, which can change within the data center. It is required with a disk; the default is the VM's. As an output, an id.
+     * The cluster, which can change within the data center. It is required with a disk. As an output, an id.
      */
     cluster: string;
     /**
@@ -1784,7 +1784,7 @@ export interface GetTemplatesItemState {
      */
     diskNames: string[];
     /**
-     * The chipset and firmware that the image boots with; `ovmf` is UEFI. The default is the VM's or the cluster's.
+     * The chipset and firmware that the image boots with; `ovmf` is UEFI.
      */
     firmware?: string;
     /**
@@ -1896,7 +1896,7 @@ export interface GetVmPoolsItemState {
      */
     prestartedVms?: number;
     /**
-     * How many VMs the pool has. It can only grow. The default is 1.
+     * How many VMs the pool has.
      */
     size: number;
     /**
@@ -1942,11 +1942,11 @@ export interface GetVmsItemState {
      */
     cdrom?: string;
     /**
-     * Set-up for a Linux guest. An edit is stored at once, and the guest gets it when the provider next starts it.
+     * Set-up for a Linux guest. The guest gets an edit only when it is the provider that starts the VM.
      */
     cloudInit?: outputs.VmCloudInitState;
     /**
-     * The cluster to run in. A VM moves to another cluster of its data center while it is stopped. As an output, an id.
+     * The cluster to run in. A VM can move only within its data center. As an output, an id.
      */
     cluster: string;
     /**
@@ -1958,7 +1958,7 @@ export interface GetVmsItemState {
      */
     compatibilityVersion?: string;
     /**
-     * The virtual CPUs. What is left out comes from the template.
+     * The virtual CPUs.
      */
     cpu?: outputs.VmCpuState;
     /**
@@ -1986,7 +1986,7 @@ export interface GetVmsItemState {
      */
     emulatedMachine?: string;
     /**
-     * The chipset and firmware; `ovmf` is UEFI. The default is the template's or the cluster's.
+     * The chipset and firmware; `ovmf` is UEFI.
      */
     firmware?: string;
     /**
@@ -2014,7 +2014,7 @@ export interface GetVmsItemState {
      */
     ignition?: outputs.VmIgnitionState;
     /**
-     * The instance type that sets memory, CPU topology, IO threads, high availability and migration. Those inputs cannot be given beside it. As an output, an id.
+     * The instance type that sets memory, CPU topology, IO threads, high availability and migration. Those inputs cannot be given beside it. A running VM may take them only at its next boot. As an output, an id.
      */
     instanceType?: string;
     /**
@@ -2030,7 +2030,7 @@ export interface GetVmsItemState {
      */
     maxMemory?: number;
     /**
-     * The memory that the guest sees. The default is the template's. A running VM takes it at once in steps of 128 MiB up to its maximum, and otherwise at its next boot. As an output, in bytes.
+     * The memory that the guest sees. Hot-plug works in steps of 128 MiB, up to the running VM's maximum. As an output, in bytes.
      */
     memory?: number;
     /**
@@ -2050,7 +2050,7 @@ export interface GetVmsItemState {
      */
     nics?: {[key: string]: outputs.VmNicState};
     /**
-     * The virtual NUMA nodes, in order. They change only while the VM is stopped.
+     * The virtual NUMA nodes, in order.
      */
     numaNodes?: outputs.VmNumaNodeState[];
     /**
@@ -2172,7 +2172,7 @@ export interface GetVnicProfilesItemState {
      */
     network: string;
     /**
-     * The libvirt filter on the NICs; `vdsm-no-mac-spoofing` by default. As an output, an id.
+     * The libvirt filter on the NICs. As an output, an id.
      */
     networkFilter?: string;
     /**
@@ -2242,7 +2242,7 @@ export interface HostFenceAgentState {
      */
     options?: {[key: string]: string};
     /**
-     * Agents are tried in this order, and those with the same one act together. By default, as listed.
+     * Agents are tried in this order, and those with the same one act together.
      */
     order?: number;
     /**
@@ -2590,7 +2590,7 @@ export interface VmCloudInitInterfaceState {
 }
 
 /**
- * Set-up for a Linux guest. An edit is stored at once, and the guest gets it when the provider next starts it.
+ * Set-up for a Linux guest. The guest gets an edit only when it is the provider that starts the VM.
  */
 export interface VmCloudInitState {
     /**
@@ -2602,7 +2602,7 @@ export interface VmCloudInitState {
      */
     dnsServers?: string[];
     /**
-     * The guest's host name. The default is the VM's name.
+     * The guest's host name.
      */
     hostName?: string;
     /**
@@ -2636,7 +2636,7 @@ export interface VmCloudInitState {
 }
 
 /**
- * The virtual CPUs. What is left out comes from the template.
+ * The virtual CPUs.
  */
 export interface VmCpuState {
     /**
@@ -2660,15 +2660,15 @@ export interface VmCpuState {
      */
     pins?: {[key: string]: string};
     /**
-     * The CPU profile, which can cap CPU time. The default is the cluster's. As an output, an id.
+     * The CPU profile, which can cap CPU time. As an output, an id.
      */
     profile?: string;
     /**
-     * The VM's weight when CPU time is short; 0 for none. It changes only while the VM is stopped.
+     * The VM's weight when CPU time is short; 0 for none.
      */
     shares?: number;
     /**
-     * The number of sockets. A running VM takes it at once while cores and threads stay as they are.
+     * The number of sockets. Hot-plug needs cores and threads to stay as they are.
      */
     sockets?: number;
     /**
@@ -2682,11 +2682,11 @@ export interface VmCpuState {
  */
 export interface VmDiskState {
     /**
-     * Whether the guest has the disk.
+     * Whether the guest has the disk. Unplugging the boot disk, or plugging a SATA or IDE disk in or out, needs a stopped VM.
      */
     active?: boolean;
     /**
-     * Whether the VM boots from it. It changes only while the disk is not in use.
+     * Whether the VM boots from it.
      */
     bootable?: boolean;
     /**
@@ -2694,11 +2694,11 @@ export interface VmDiskState {
      */
     description?: string;
     /**
-     * The disk profile, which can cap its throughput. The default is the domain's. As an output, an id.
+     * The disk profile, which can cap its throughput. As an output, an id.
      */
     diskProfile?: string;
     /**
-     * The format. The default is `cow`, or `raw` when `sparse` is false. A template's disk is raw only in a clone.
+     * The format. A template's disk is raw only in a clone.
      */
     format?: string;
     /**
@@ -2710,31 +2710,31 @@ export interface VmDiskState {
      */
     incrementalBackup?: boolean;
     /**
-     * The bus that the guest sees. A new disk gets `virtio`. It changes only while the disk is not in use.
+     * The bus that the guest sees.
      */
     interface?: string;
     /**
-     * The disk's name on the engine, or that of the template's disk that this entry means. The default is the key.
+     * The disk's name on the engine, or that of the template's disk that this entry means.
      */
     name: string;
     /**
-     * What removing this entry from the program does, once an update has applied the setting. By default the disk is detached and kept, or left attached if it came from the template. Destroying the VM deletes it either way.
+     * What removing this entry from the program does, once an update has applied the setting. A detached disk is kept. Destroying the VM deletes it either way.
      */
     onRemove?: string;
     /**
-     * Passes the guest's discards on to the storage. It changes only while the disk is not in use.
+     * Passes the guest's discards on to the storage.
      */
     passDiscard?: boolean;
     /**
-     * Whether the guest cannot write to it. It changes only while the disk is not in use.
+     * Whether the guest cannot write to it.
      */
     readOnly?: boolean;
     /**
-     * The size. It can grow, also while the VM runs, and never shrink. A new disk needs it. As an output, in bytes.
+     * The size, which a new disk needs. The VM may be running when it grows. As an output, in bytes.
      */
     size?: number;
     /**
-     * False preallocates the disk. The default is true, except for a raw disk on block storage.
+     * False preallocates the disk.
      */
     sparse?: boolean;
     /**
@@ -2742,7 +2742,7 @@ export interface VmDiskState {
      */
     storageDomain?: string;
     /**
-     * Overwrites the disk when it is removed. The default is the domain's.
+     * Overwrites the disk when it is removed.
      */
     wipeAfterDelete?: boolean;
 }
@@ -2778,7 +2778,7 @@ export interface VmExportOvaState {
      */
     directory?: string;
     /**
-     * The default is the VM's name and `.ova`. A file of that name is overwritten.
+     * The OVA file's name. A file of that name is overwritten.
      */
     filename?: string;
     /**
@@ -2792,11 +2792,11 @@ export interface VmExportOvaState {
  */
 export interface VmFinalBackupProxyState {
     /**
-     * Where attached disks appear. The default is `/dev/disk/by-id`.
+     * Where attached disks appear.
      */
     deviceFolder?: string;
     /**
-     * The name or id of the VM that Pulumi runs in. By default it is detected.
+     * The name or id of the VM that the provider runs in.
      */
     vm?: string;
 }
@@ -2806,23 +2806,23 @@ export interface VmFinalBackupProxyState {
  */
 export interface VmFinalBackupSshState {
     /**
-     * A private key's file. By default `ssh` chooses, from its agent too.
+     * A private key's file.
      */
     identityFile?: string;
     /**
-     * A file with the hosts' keys. By default a host must show the key that the engine has on record.
+     * A file with the hosts' keys.
      */
     knownHostsFile?: string;
     /**
-     * The default is the host's port as the engine has it.
+     * The port of the hosts' SSH servers.
      */
     port?: number;
     /**
-     * Where hosts link their storage. The default is `/rhev/data-center`.
+     * Where hosts link their storage.
      */
     storageRoot?: string;
     /**
-     * The account on the hosts. The default is `root`.
+     * The account on the hosts.
      */
     user?: string;
 }
@@ -2840,7 +2840,7 @@ export interface VmFinalBackupState {
      */
     proxy?: outputs.VmFinalBackupProxyState;
     /**
-     * The folder of backups, on the machine that runs Pulumi.
+     * The folder of backups, on the machine that runs the provider.
      */
     repository?: string;
     /**
@@ -2848,7 +2848,7 @@ export interface VmFinalBackupState {
      */
     ssh?: outputs.VmFinalBackupSshState;
     /**
-     * How the data is read. The default is `cbt` where that works, and else `image_transfer`.
+     * How the data is read.
      */
     strategy?: string;
 }
@@ -2862,11 +2862,11 @@ export interface VmFromBackupState {
      */
     backup?: string;
     /**
-     * The folder of backups, on the machine that runs Pulumi.
+     * The folder of backups, on the machine that runs the provider.
      */
     repository?: string;
     /**
-     * Where the disks go. The default is each disk's old domain, or else the data center's only one. As an output, an id.
+     * Where the disks go. As an output, an id.
      */
     storageDomain?: string;
     /**
@@ -2892,7 +2892,7 @@ export interface VmFromExportState {
      */
     ovaPath?: string;
     /**
-     * Where the disks go. The default is the data center's only data domain. As an output, an id.
+     * Where the disks go. As an output, an id.
      */
     storageDomain?: string;
     /**
@@ -2938,11 +2938,11 @@ export interface VmIgnitionState {
  */
 export interface VmMigrationState {
     /**
-     * Slows a busy guest so that its migration ends. The default is the cluster's.
+     * Slows a busy guest so that its migration ends.
      */
     autoConverge?: boolean;
     /**
-     * Compresses the memory in transit. The default is the cluster's.
+     * Compresses the memory in transit.
      */
     compressed?: boolean;
     /**
@@ -2950,7 +2950,7 @@ export interface VmMigrationState {
      */
     downtime?: number;
     /**
-     * Encrypts the memory in transit. The default is the cluster's.
+     * Encrypts the memory in transit.
      */
     encrypted?: boolean;
 }
@@ -2972,7 +2972,7 @@ export interface VmNicState {
      */
     linked?: boolean;
     /**
-     * The MAC address. The default is the next one of the cluster's pool.
+     * The MAC address.
      */
     mac?: string;
     /**
@@ -2986,7 +2986,7 @@ export interface VmNicState {
 }
 
 /**
- * The virtual NUMA nodes, in order. They change only while the VM is stopped.
+ * The virtual NUMA nodes, in order.
  */
 export interface VmNumaNodeState {
     /**
@@ -3024,7 +3024,7 @@ export interface VmOsState {
      */
     kernel?: string;
     /**
-     * The guest's operating system, such as `rhel_9x64`, `other_linux` or `windows_2022`.
+     * The guest's operating system, such as `rhel_9x64`, `other_linux` or `windows_2022`. A change to or from Windows needs a stopped VM.
      */
     type?: string;
 }
@@ -3034,11 +3034,11 @@ export interface VmOsState {
  */
 export interface VmPlacementState {
     /**
-     * Who may migrate the VM: the engine too, only users, or nobody.
+     * Who may migrate the VM: the engine too, only users, or nobody. Pinning it away from its host needs a stopped VM.
      */
     affinity?: string;
     /**
-     * The hosts that the VM prefers or, when it is pinned, is limited to. As an output, an id.
+     * The hosts that the VM prefers or, when it is pinned, is limited to. Pinning it away from its host needs a stopped VM. As an output, an id.
      */
     hosts?: string[];
 }

@@ -8,8 +8,15 @@ import type { Some } from "../values/values";
  */
 export type Cost = "update" | "reboot" | "replace" | "refuse";
 
+/**
+ * What the documentation says of a change where the cost alone would mislead. The resource's own code holds the limit.
+ * With `conditional`, the description gives the conditions.
+ */
+export type ChangeLimit = "hot-plug" | "stop" | "unplug" | "grow" | "maintenance" | "installation" | "conditional";
+
 /** All that is said about a property besides its type. `Entity` is the engine object that it maps to. */
 export interface PropertyMeta<Entity = object, T = unknown> {
+  /** What it means. The default and the cost of a change are added from the members below. */
   description: string;
 
   /** Where the value lies in the entity. The paths inside a block or a list that has one are relative to it. */
@@ -24,6 +31,8 @@ export interface PropertyMeta<Entity = object, T = unknown> {
 
   /** The default is `update`, or the cost of the enclosing property. */
   change?: Cost;
+  /** Only for the documentation, and not inherited. */
+  changeLimit?: ChangeLimit;
   /** Why a change is refused, and what to do instead. */
   because?: string;
   /** For a value that the engine normalises. The default is equality, with empty and absent alike. */
@@ -35,6 +44,8 @@ export interface PropertyMeta<Entity = object, T = unknown> {
   default?: T;
   /** What the engine picks by itself. Restored when the input is removed. */
   engineDefault?: T;
+  /** Only for the documentation: what a new object gets without this input, if the two above do not tell. */
+  defaultText?: string;
   /**
    * Sent when the input is removed, for a value that has no empty form: `{ vlan: {} }`.
    * On an input that cannot be updated, it makes removal a change like any other.

@@ -62,17 +62,20 @@ const properties = {
   }),
   ...methodProperties,
   maxIncrementals: optional(integer({ min: 0 }), {
-    description: `How many incremental backups may follow a full one; 0 makes each a full one. The default is ${DEFAULT_MAX_INCREMENTALS}.`,
+    description: "How many incremental backups may follow a full one; 0 makes each a full one.",
+    defaultText: `\`${DEFAULT_MAX_INCREMENTALS}\``,
     writeOnly: true,
   }),
   consistency: optional(
     z.object({
       freeze: plain.optional(choice(FREEZE_MODES), {
         description:
-          "Whether the guest agent freezes the file systems. The default, `prefer`, warns and goes on if it cannot.",
+          "Whether the guest agent freezes the file systems. With `prefer`, the backup warns and goes on if it cannot.",
+        defaultText: '`"prefer"`',
       }),
       freezeSeconds: plain.optional(integer({ min: 1, max: MAX_FREEZE_SECONDS }), {
-        description: `The longest that the guest stays frozen. The default is ${DEFAULT_FREEZE_SECONDS}.`,
+        description: "The longest that the guest stays frozen.",
+        defaultText: `\`${DEFAULT_FREEZE_SECONDS}\``,
       }),
       before: plain.optional(text(), {
         description: "A shell command, run on this machine before the point in time is fixed.",
@@ -84,8 +87,8 @@ const properties = {
     { description: "How the guest is brought to rest.", writeOnly: true },
   ),
   deleteFiles: optional(flag(), {
-    description:
-      "Whether deleting or replacing this resource removes its files, once no other backup rests on them. The default is false.",
+    description: "Whether deleting or replacing this resource removes its files, once no other backup rests on them.",
+    defaultText: "`false`",
     writeOnly: true,
   }),
   path: output(text(), { description: "The backup's own folder.", read: ({ path }) => path }),

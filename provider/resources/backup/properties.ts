@@ -32,34 +32,41 @@ export const REPOSITORY = "The folder of backups, on the machine that runs the p
 /** How a backup is taken: what `Backup` and a VM's final backup share. None of it is on the engine. */
 export const methodProperties = {
   strategy: optional(choice(STRATEGY_NAMES), {
-    description: "How the data is read. The default is `cbt` where that works, and else `image_transfer`.",
+    description: "How the data is read.",
+    defaultText: '`"cbt"` where it works, else `"image_transfer"`',
     writeOnly: true,
   }),
   proxy: optional(
     z.object({
       vm: optional(text(), {
-        description: "The name or id of the VM that the provider runs in. By default it is detected.",
+        description: "The name or id of the VM that the provider runs in.",
+        defaultText: "detected",
       }),
       deviceFolder: optional(absolutePath(), {
-        description: "Where attached disks appear. The default is `/dev/disk/by-id`.",
+        description: "Where attached disks appear.",
+        defaultText: '`"/dev/disk/by-id"`',
       }),
     }),
     { description: "Settings of the `disk_attachment` strategy.", writeOnly: true },
   ),
   ssh: optional(
     z.object({
-      user: optional(text(), { description: "The account on the hosts. The default is `root`." }),
+      user: optional(text(), { description: "The account on the hosts.", defaultText: '`"root"`' }),
       port: optional(integer({ min: 1, max: 65535 }), {
-        description: "The default is the host's port as the engine has it.",
+        description: "The port of the hosts' SSH servers.",
+        defaultText: "the port that the engine has on record",
       }),
       identityFile: optional(text(), {
-        description: "A private key's file. By default `ssh` chooses, from its agent too.",
+        description: "A private key's file.",
+        defaultText: "what `ssh` or its agent chooses",
       }),
       knownHostsFile: optional(text(), {
-        description: "A file with the hosts' keys. By default a host must show the key that the engine has on record.",
+        description: "A file with the hosts' keys.",
+        defaultText: "the keys that the engine has on record",
       }),
       storageRoot: optional(absolutePath(), {
-        description: "Where hosts link their storage. The default is `/rhev/data-center`.",
+        description: "Where hosts link their storage.",
+        defaultText: '`"/rhev/data-center"`',
       }),
     }),
     { description: "Settings of the `ssh` strategy.", writeOnly: true },

@@ -36,7 +36,8 @@ const properties = {
       host: plain.required(reference(kinds.host), { description: "The host that writes the file." }),
       directory: plain.required(absolutePath(), { description: "An existing folder on that host." }),
       filename: plain.optional(text({ pattern: /^[^/]+$/, accepts: "a file name" }), {
-        description: "The default is the VM's name and `.ova`. A file of that name is overwritten.",
+        description: "The OVA file's name. A file of that name is overwritten.",
+        defaultText: "the VM's name and `.ova`",
       }),
     }),
     { description: "Writes an OVA file on a host. The VM may run.", since: "4.2", ...fixed },
@@ -46,12 +47,14 @@ const properties = {
     writeOnly: true,
   }),
   overwrite: optional(flag(), {
-    description: "Whether to replace an export of this VM that is on the export domain already. The default is false.",
+    description: "Whether to replace an export of this VM that is on the export domain already.",
+    defaultText: "`false`",
     writeOnly: true,
   }),
   deleteExport: optional(flag(), {
     description:
-      "Whether deleting this resource removes the VM from the export domain. The default is false. The engine cannot remove an OVA.",
+      "Whether deleting this resource removes the VM from the export domain. The engine cannot remove an OVA.",
+    defaultText: "`false`",
     writeOnly: true,
   }),
   ovaPath: output(text(), {

@@ -37,7 +37,8 @@ export const originProperties = {
           "The name or id of the VM that was backed up. Without `backup`, its newest backup at the time of creation is taken.",
       }),
       storageDomain: optional(reference(kinds.storageDomain), {
-        description: "Where the disks go. The default is each disk's old domain, or else the data center's only one.",
+        description: "Where the disks go.",
+        defaultText: "each disk's old domain, else the only one",
       }),
     }),
     { description: "Restores a backup, with new ids and MAC addresses.", since: "4.0.4", ...madeFrom },
@@ -49,7 +50,8 @@ export const originProperties = {
       host: optional(reference(kinds.host), { description: "The host that holds the OVA file." }),
       ovaPath: optional(absolutePath(), { description: "The OVA file's path on that host.", since: "4.0.4" }),
       storageDomain: optional(reference(kinds.storageDomain), {
-        description: "Where the disks go. The default is the data center's only data domain.",
+        description: "Where the disks go.",
+        defaultText: "the only data domain",
       }),
     }),
     { description: "Imports a VM, with new ids. Give `exportDomain` and `vm`, or `host` and `ovaPath`.", ...madeFrom },

@@ -33,7 +33,8 @@ const properties = {
     change: "replace",
   }),
   networkFilter: optional(reference(kinds.networkFilter), {
-    description: `The libvirt filter on the NICs; \`${DEFAULT_FILTER}\` by default.`,
+    description: "The libvirt filter on the NICs.",
+    defaultText: `\`"${DEFAULT_FILTER}"\``,
     write: (id) => ({ network_filter: { id } }),
     since: "4.0",
     clear: {},
@@ -47,6 +48,7 @@ const properties = {
   }),
   portMirroring: optional(flag(), {
     description: "Whether the NICs see all of the network's traffic on their host. Fixed while VMs use the profile.",
+    changeLimit: "conditional",
     path: "port_mirroring",
     engineDefault: false,
   }),
@@ -54,6 +56,7 @@ const properties = {
     description:
       "Whether the NICs are SR-IOV virtual functions, which take no filter, mirroring or QoS. " +
       "Fixed while VMs use the profile.",
+    changeLimit: "conditional",
     read: ({ pass_through }) => pass_through?.mode === "enabled",
     write: (enabled) => ({ pass_through: { mode: enabled ? "enabled" : "disabled" } }),
     since: "3.6",

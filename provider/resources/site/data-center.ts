@@ -44,8 +44,10 @@ const properties = {
   }),
   version: optional(compatibilityLevel(), {
     description:
-      "The compatibility version; the engine's newest for a new data center. Raise it together with that of every " +
-      "cluster in it. Raising it upgrades the format of the data domains, which cannot be undone.",
+      "The compatibility version. Raise it together with that of every cluster in it. Raising it upgrades the " +
+      "format of the data domains, which cannot be undone.",
+    defaultText: "the engine's newest",
+    changeLimit: "conditional",
     path: "version",
     always: true,
   }),

@@ -29,16 +29,19 @@ export const hardwareProperties = {
     z.object({
       sockets: optional(integer({ min: 1, max: 10_000 }), {
         description: "The number of sockets.",
+        defaultText: "`1`, or for a template its VM's",
         path: "cpu.topology.sockets",
         engineDefault: 1,
       }),
       cores: optional(integer({ min: 1, max: 254 }), {
         description: "The cores of each socket.",
+        defaultText: "`1`, or for a template its VM's",
         path: "cpu.topology.cores",
         engineDefault: 1,
       }),
       threads: optional(integer({ min: 1, max: 8 }), {
         description: "The threads of each core.",
+        defaultText: "`1`, or for a template its VM's",
         path: "cpu.topology.threads",
         engineDefault: 1,
       }),

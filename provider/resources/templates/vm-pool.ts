@@ -117,7 +117,9 @@ export const vmPool = defineResource({
       engineDefault: false,
     }),
     size: optional(integer({ min: 1 }), {
-      description: "How many VMs the pool has. It can only grow. The default is 1.",
+      description: "How many VMs the pool has.",
+      defaultText: "`1`",
+      changeLimit: "grow",
       path: "size",
       always: true,
     }),

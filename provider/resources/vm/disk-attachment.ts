@@ -54,22 +54,26 @@ export const diskAttachment = defineResource({
     disk: required(reference(kinds.disk), { description: "The disk.", change: "replace" }),
     interface: optional(choice(["virtio_scsi", "virtio", "sata", "ide", "spapr_vscsi"]), {
       description: "The bus that the guest sees the disk on. A running VM cannot take or give up a sata or ide disk.",
+      changeLimit: "unplug",
       path: "interface",
       default: "virtio_scsi",
     }),
     active: optional(flag(), { description: "Whether the disk is plugged in.", path: "active", default: true }),
     bootable: optional(flag(), {
       description: "Whether the VM boots from this disk. A VM has at most one such disk.",
+      changeLimit: "unplug",
       path: "bootable",
       engineDefault: false,
     }),
     readOnly: optional(flag(), {
       description: "Whether the guest is kept from writing to the disk.",
+      changeLimit: "unplug",
       path: "read_only",
       engineDefault: false,
     }),
     passDiscard: optional(flag(), {
       description: "Whether the guest's discard (TRIM) commands reach the storage and free space there.",
+      changeLimit: "unplug",
       path: "pass_discard",
       engineDefault: false,
     }),

@@ -66,16 +66,15 @@ export const snapshot = defineResource({
       because: IS_FIXED,
     }),
     disks: optional(z.array(text({ pattern: /\S/, accepts: "the name or id of one of the VM's disks" })), {
-      description:
-        "The disks to include. The default is all but shareable disks and direct LUNs. A change takes a new snapshot " +
-        "and removes this one.",
+      description: "The disks to include. A change takes a new snapshot and removes this one.",
+      defaultText: "all but shareable disks and direct LUNs",
       writeOnly: true,
       unordered: true,
       change: "replace",
       since: "3.5",
     }),
     memory: optional(flag(), {
-      description: "Whether a running VM's memory is saved too, which pauses it meanwhile. The default is false.",
+      description: "Whether a running VM's memory is saved too, which pauses it meanwhile.",
       writeOnly: true,
       engineDefault: false,
       change: "refuse",

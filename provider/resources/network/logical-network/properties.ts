@@ -53,6 +53,7 @@ const assignment = z.object({
 export const properties = {
   name: optional(objectName("any", 256), {
     description: "The name, unique in the data center. It cannot begin with `bond`, or change while hosts carry it.",
+    changeLimit: "conditional",
     path: "name",
   }),
   description: optional(text(), { description: "What the network is for.", path: "description" }),

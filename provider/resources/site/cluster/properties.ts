@@ -29,14 +29,15 @@ export const properties = {
     change: "replace",
   }),
   version: optional(compatibilityLevel(), {
-    description:
-      "The compatibility version; the data center's for a new cluster. Running VMs take a new one at their next boot.",
+    description: "The compatibility version. Running VMs take a new one at their next boot.",
+    defaultText: "the data center's",
+    changeLimit: "conditional",
     path: "version",
     always: true,
   }),
   cpuType: optional(text(), {
-    description:
-      "The CPU that every host must offer, such as `Intel Nehalem Family`. The first host sets it if absent.",
+    description: "The CPU that every host must offer, such as `Intel Nehalem Family`.",
+    defaultText: "the first host's",
     path: "cpu.type",
     keepWhenRemoved: true,
   }),
@@ -49,13 +50,15 @@ export const properties = {
     path: "bios_type",
   }),
   managementNetwork: optional(reference(kinds.network), {
-    description:
-      "The network that links hosts to the engine; `ovirtmgmt` by default. It is fixed once there are hosts.",
+    description: "The network that links hosts to the engine. It is fixed once there are hosts.",
+    defaultText: '`"ovirtmgmt"`',
+    changeLimit: "conditional",
     since: "3.6",
     keepWhenRemoved: true,
   }),
   macPool: optional(reference(kinds.macPool), {
-    description: "The pool that VMs' MAC addresses come from. Without it, the engine's default pool.",
+    description: "The pool that VMs' MAC addresses come from.",
+    defaultText: "the engine's default pool",
     write: (id) => ({ mac_pool: { id } }),
     since: "4.1",
     clear: {},
@@ -64,6 +67,7 @@ export const properties = {
     description: "How VMs are spread over hosts: `none`, `evenly_distributed`, `power_saving` and so on.",
     path: "scheduling_policy",
     engineDefault: NO_SCHEDULING,
+    defaultText: '`"none"`',
   }),
   schedulingProperties: optional(textMap(), {
     description: "Settings of the scheduling policy, such as `HighUtilization`. Others are left alone.",

@@ -31,7 +31,8 @@ export const fenceAgent = z.object({
     keepWhenRemoved: true,
   }),
   order: optional(integer({ min: 1 }), {
-    description: "Agents are tried in this order, and those with the same one act together. By default, as listed.",
+    description: "Agents are tried in this order, and those with the same one act together.",
+    defaultText: "as listed",
     path: "order",
   }),
   port: optional(integer({ min: 1, max: 65535 }), {

@@ -73,7 +73,8 @@ export const properties = {
   name: optional(objectName("asciiAndDots", 255), { description: "The name, unique in the cluster.", path: "name" }),
   comment: optional(text(), { description: "A free-form note.", path: "comment" }),
   cluster: required(reference(kinds.cluster), {
-    description: "The host's cluster. A move goes through maintenance, so its VMs migrate away first.",
+    description: "The host's cluster.",
+    changeLimit: "maintenance",
     path: "cluster",
   }),
   address: required(text({ pattern: /^[\w.:-]+$/, accepts: "a host name or an IP address", maxLength: 255 }), {
@@ -84,22 +85,27 @@ export const properties = {
   }),
   rootPassword: optional(text(), {
     description:
-      "The password with which the engine installs the host. Without it, root must accept the engine's SSH key. " +
-      "Changing it does nothing to an installed host.",
+      "The password with which the engine installs the host. Without it, root must accept the engine's SSH key.",
+    changeLimit: "installation",
     secret: true,
     writeOnly: true,
   }),
   sshPort: optional(integer({ min: 1, max: 65535 }), {
-    description: "The port of the host's SSH server. A change goes through maintenance, so its VMs migrate away first.",
+    description: "The port of the host's SSH server.",
+    changeLimit: "maintenance",
     path: "ssh.port",
     engineDefault: 22,
   }),
   configureFirewall: optional(flag(), {
-    description: "Whether the installation sets up the host's firewall. It does by default.",
+    description: "Whether the installation sets up the host's firewall.",
+    defaultText: "`true`",
+    changeLimit: "installation",
     writeOnly: true,
   }),
   rebootAfterInstall: optional(flag(), {
-    description: "Whether the installation ends with a reboot. By default, as the engine sees fit.",
+    description: "Whether the installation ends with a reboot.",
+    defaultText: "the engine's choice",
+    changeLimit: "installation",
     writeOnly: true,
   }),
   state: optional(choice(["up", "maintenance"]), {

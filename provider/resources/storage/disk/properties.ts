@@ -53,7 +53,9 @@ export const diskProperties = {
     read: (disk) => disk.storage_domains?.[0]?.id,
   }),
   size: optional(size({ min: MiB }), {
-    description: "The size that a guest sees. It can only grow. With a source, the default is the image's size.",
+    description: "The size that a guest sees.",
+    defaultText: "the size of the `source`",
+    changeLimit: "grow",
     same: sameSize,
     always: true,
     read: (disk) => disk.provisioned_size ?? disk.lun_storage?.logical_units?.[0]?.size,
@@ -61,14 +63,18 @@ export const diskProperties = {
   }),
   format: optional(choice(["cow", "raw"]), {
     description:
-      "How the data is stored; cow is qcow2. The default is cow, or raw for a shareable or preallocated disk or an " +
-      "ISO. A change converts the disk, which needs engine 4.5, no snapshots and no running VM.",
+      "How the data is stored; cow is qcow2. A change converts the disk, which needs engine 4.5, no snapshots and " +
+      "no running VM.",
+    defaultText: '`"cow"`; `"raw"` if shareable, preallocated or an ISO',
+    changeLimit: "conditional",
     changesWith: ["sparse"],
   }),
   sparse: optional(flag(), {
     description:
-      "Whether space is taken only as data is written. The default is true, except for a raw disk on block " +
-      "storage, which is always preallocated. A change converts the disk, as for the format.",
+      "Whether space is taken only as data is written. A raw disk on block storage is always preallocated. A change" +
+      " converts the disk, as for the format.",
+    defaultText: "`true` where possible",
+    changeLimit: "conditional",
     changesWith: ["format", "storageDomain"],
   }),
   shareable: optional(flag(), {
@@ -84,18 +90,21 @@ export const diskProperties = {
     write: (on) => ({ backup: on ? "incremental" : "none" }),
   }),
   wipeAfterDelete: optional(flag(), {
-    description: "Whether the data is overwritten when the disk is removed. The default is the domain's setting.",
+    description: "Whether the data is overwritten when the disk is removed.",
+    defaultText: "the domain's",
     path: "wipe_after_delete",
     keepWhenRemoved: true,
   }),
   diskProfile: optional(reference(kinds.diskProfile), {
-    description: "A disk profile of the disk's domain, which limits its I/O. The default is the domain's own.",
+    description: "A disk profile of the disk's domain, which limits its I/O.",
+    defaultText: "the domain's",
     path: "disk_profile",
     keepWhenRemoved: true,
     changesWith: ["storageDomain"],
   }),
   quota: optional(reference(kinds.quota), {
-    description: "The quota that the disk counts against. The default is the data center's own.",
+    description: "The quota that the disk counts against.",
+    defaultText: "the data center's",
     path: "quota",
     keepWhenRemoved: true,
   }),
@@ -103,6 +112,7 @@ export const diskProperties = {
     description:
       "A raw, qcow2 or ISO image to fill the disk with. Another URL, or a local file with other content, " +
       "replaces the disk.",
+    changeLimit: "conditional",
     writeOnly: true,
     change: "replace",
     fingerprint: digestOfFile,
@@ -110,6 +120,7 @@ export const diskProperties = {
   checksum: optional(text({ accepts: 'a checksum such as "sha256:" and 64 hex digits' }), {
     description:
       "The source's checksum, verified before the disk is made. Another checksum replaces the disk; adding one does not.",
+    changeLimit: "conditional",
     writeOnly: true,
     change: "replace",
     default: "",

@@ -19,6 +19,7 @@ const { optional, output } = propertiesOf("StorageDomain");
 export const properties = {
   name: optional(objectName("ascii", 50), {
     description: "The name, unique in the engine. Only an active domain can be renamed.",
+    changeLimit: "conditional",
     path: "name",
   }),
   description: optional(text(), { description: "What the domain is for.", path: "description" }),
@@ -66,7 +67,7 @@ export const properties = {
     default: false,
   }),
   wipeAfterDelete: optional(flag(), {
-    description: "Whether new disks are, by default, overwritten when they are deleted.",
+    description: "Whether a new disk that does not say otherwise is overwritten when it is deleted.",
     path: "wipe_after_delete",
     engineDefault: false,
   }),

@@ -28,8 +28,9 @@ export const templateProperties = {
   ),
   comment: optional(text(), { description: "A note for administrators.", path: "comment" }),
   cluster: optional(reference(kinds.cluster), {
-    description:
-      "The cluster, which can change within the data center. It is required with a disk; the default is the VM's.",
+    description: "The cluster, which can change within the data center. It is required with a disk.",
+    defaultText: "the VM's",
+    changeLimit: "conditional",
     path: "cluster",
     keepWhenRemoved: true,
     always: true,
@@ -48,11 +49,13 @@ export const templateProperties = {
     ...madeWith,
   }),
   storageDomain: optional(reference(kinds.storageDomain), {
-    description: "The domain for the template's disks. By default each is copied within its own.",
+    description: "The domain for the template's disks.",
+    defaultText: "each source disk's",
     ...madeWith,
   }),
   format: optional(choice(["cow", "raw"]), {
-    description: "The format of the template's disks. By default each keeps its own.",
+    description: "The format of the template's disks.",
+    defaultText: "each source disk's",
     ...madeWith,
   }),
   seal: optional(flag(), {
@@ -81,6 +84,7 @@ export const templateProperties = {
     z.object({
       type: optional(text({ pattern: /^\S+$/, accepts: "an operating system's name such as rhel_9x64" }), {
         description: "The guest's operating system, such as `rhel_9x64`, `other_linux` or `windows_2022`.",
+        defaultText: "the source VM's, if any",
         path: "os.type",
         engineDefault: "other",
         same: (wanted, actual) => wanted.toLowerCase() === actual.toLowerCase(),
@@ -89,13 +93,14 @@ export const templateProperties = {
     { description: "The operating system on the template's disks." },
   ),
   firmware: optional(choice(["i440fx_sea_bios", "q35_sea_bios", "q35_ovmf", "q35_secure_boot"]), {
-    description:
-      "The chipset and firmware that the image boots with; `ovmf` is UEFI. The default is the VM's or the cluster's.",
+    description: "The chipset and firmware that the image boots with; `ovmf` is UEFI.",
+    defaultText: "the VM's or the cluster's",
     path: "bios.type",
     keepWhenRemoved: true,
   }),
   deleteProtected: optional(flag(), {
     description: "Whether the engine refuses to remove the template. New VMs inherit it.",
+    defaultText: "the source VM's, if any",
     path: "delete_protected",
     engineDefault: false,
   }),

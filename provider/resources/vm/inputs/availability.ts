@@ -18,14 +18,17 @@ export const availabilityProperties = {
         description: "Restarts the VM elsewhere when it or its host fails.",
         path: "high_availability.enabled",
         engineDefault: false,
+        defaultText: "the template's",
       }),
       priority: optional(integer({ min: 0, max: 100 }), {
         description: "The order of restarts and migrations: 1 is low, 50 medium and 100 high.",
         path: "high_availability.priority",
         engineDefault: 0,
+        defaultText: "the template's",
       }),
       leaseStorageDomain: optional(reference(kinds.storageDomain), {
         description: "The domain for a lease, with which the VM restarts even when its host cannot be fenced.",
+        changeLimit: "hot-plug",
         read: ({ lease }) => lease?.storage_domain?.id,
         write: (id) => ({ lease: id ? { storage_domain: { id } } : {} }),
         since: "4.1",
@@ -38,24 +41,33 @@ export const availabilityProperties = {
     path: "storage_error_resume_behaviour",
     keepWhenRemoved: true,
     engineDefault: "auto_resume",
+    defaultText: "the template's",
     change: "reboot",
     changesWith: ["highAvailability"],
   }),
   placement: optional(
     z.object({
       hosts: inPolicy.optional(z.array(reference(kinds.host)), {
-        description: "The hosts that the VM prefers or, when it is pinned, is limited to.",
+        description:
+          "The hosts that the VM prefers or, when it is pinned, is limited to. Pinning it away from its host needs a " +
+          "stopped VM.",
+        changeLimit: "conditional",
         path: "hosts",
         unordered: true,
       }),
       affinity: inPolicy.optional(choice(ENUMS.VmAffinity), {
-        description: "Who may migrate the VM: the engine too, only users, or nobody.",
+        description:
+          "Who may migrate the VM: the engine too, only users, or nobody. Pinning it away from its host needs a stopped" +
+          " VM.",
+        changeLimit: "conditional",
         path: "affinity",
         engineDefault: "migratable",
+        defaultText: "the template's",
       }),
     }),
     {
       description: "The hosts to run on. Only an administrator can set it.",
+      changeLimit: "conditional",
       path: "placement_policy",
       sendWhole: true,
     },
@@ -66,21 +78,25 @@ export const availabilityProperties = {
         description: "The longest pause at the end of a migration, in milliseconds; -1 for the cluster's.",
         path: "migration_downtime",
         engineDefault: -1,
+        defaultText: "the template's",
       }),
       autoConverge: optional(flag(), {
-        description: "Slows a busy guest so that its migration ends. The default is the cluster's.",
+        description: "Slows a busy guest so that its migration ends.",
+        defaultText: "the cluster's",
         read: ({ migration }) => unlessInherited(migration?.auto_converge),
         write: (on) => ({ migration: { auto_converge: `${on}` } }),
         clear: { migration: { auto_converge: "inherit" } },
       }),
       compressed: optional(flag(), {
-        description: "Compresses the memory in transit. The default is the cluster's.",
+        description: "Compresses the memory in transit.",
+        defaultText: "the cluster's",
         read: ({ migration }) => unlessInherited(migration?.compressed),
         write: (on) => ({ migration: { compressed: `${on}` } }),
         clear: { migration: { compressed: "inherit" } },
       }),
       encrypted: optional(flag(), {
-        description: "Encrypts the memory in transit. The default is the cluster's.",
+        description: "Encrypts the memory in transit.",
+        defaultText: "the cluster's",
         read: ({ migration }) => unlessInherited(migration?.encrypted),
         write: (on) => ({ migration: { encrypted: `${on}` } }),
         clear: { migration: { encrypted: "inherit" } },

@@ -7,20 +7,24 @@ const { optional } = propertiesOf("VmBase");
 
 export const topologyProperties = {
   sockets: optional(integer({ min: 1, max: 10_000 }), {
-    description: "The number of sockets. A running VM takes it at once while cores and threads stay as they are.",
+    description: "The number of sockets. Hot-plug needs cores and threads to stay as they are.",
+    changeLimit: "hot-plug",
     path: "cpu.topology.sockets",
     engineDefault: 1,
+    defaultText: "the template's",
   }),
   cores: optional(integer({ min: 1, max: 254 }), {
     description: "The cores of each socket.",
     path: "cpu.topology.cores",
     engineDefault: 1,
+    defaultText: "the template's",
     change: "reboot",
   }),
   threads: optional(integer({ min: 1, max: 8 }), {
     description: "The threads of each core.",
     path: "cpu.topology.threads",
     engineDefault: 1,
+    defaultText: "the template's",
     change: "reboot",
   }),
 };
@@ -40,6 +44,7 @@ export const cpuProperties = {
         read: ({ cpu }) => (cpu?.mode === "host_passthrough" ? cpu.mode : "custom"),
         write: (mode) => ({ cpu: { mode } }),
         engineDefault: "custom",
+        defaultText: "the template's",
         change: "reboot",
       }),
       model: optional(text(), {
@@ -60,22 +65,26 @@ export const cpuProperties = {
         read: ({ cpu_pinning_policy: policy }) => (policy === "manual" ? "none" : policy),
         write: (policy) => ({ cpu_pinning_policy: policy }),
         engineDefault: "none",
+        defaultText: "the template's",
         change: "reboot",
       }),
       shares: optional(integer({ min: 0, max: 262_144 }), {
-        description: "The VM's weight when CPU time is short; 0 for none. It changes only while the VM is stopped.",
+        description: "The VM's weight when CPU time is short; 0 for none.",
+        changeLimit: "stop",
         path: "cpu_shares",
         engineDefault: 0,
+        defaultText: "the template's",
         change: "reboot",
       }),
       profile: optional(reference(kinds.cpuProfile), {
-        description: "The CPU profile, which can cap CPU time. The default is the cluster's.",
+        description: "The CPU profile, which can cap CPU time.",
+        defaultText: "the cluster's",
         path: "cpu_profile",
         keepWhenRemoved: true,
         changesWith: ["cluster"],
       }),
     }),
-    { description: "The virtual CPUs. What is left out comes from the template." },
+    { description: "The virtual CPUs." },
   ),
 };
 

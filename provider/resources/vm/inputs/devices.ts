@@ -27,6 +27,7 @@ export const deviceProperties = {
         read: ({ display }) => display?.type ?? "none",
         write: (type) => (type === "none" ? {} : { display: { type } }),
         engineDefault: "vnc",
+        defaultText: "the template's",
       }),
       videoType: optional(choice(ENUMS.VideoType), {
         description: "The video card. SPICE uses `qxl`.",
@@ -38,6 +39,7 @@ export const deviceProperties = {
         description: "The number of monitors. More than one needs SPICE.",
         path: "display.monitors",
         engineDefault: 1,
+        defaultText: "the template's",
       }),
       keyboardLayout: optional(text(), {
         description: "The VNC keyboard layout, such as `de` or `en-us`.",
@@ -50,18 +52,21 @@ export const deviceProperties = {
     description: "Adds a serial console, reached through the engine's SSH proxy.",
     path: "console.enabled",
     engineDefault: false,
+    defaultText: "the template's",
     ...atBoot,
   }),
   soundCard: optional(flag(), {
     description: "Adds a sound card.",
     path: "soundcard_enabled",
     engineDefault: true,
+    defaultText: "the template's",
     ...atBoot,
   }),
   usb: optional(flag(), {
     description: "Lets SPICE clients redirect USB devices.",
     path: "usb.enabled",
     engineDefault: false,
+    defaultText: "the template's",
     ...atBoot,
   }),
   tpm: optional(flag(), {
@@ -69,6 +74,7 @@ export const deviceProperties = {
     path: "tpm_enabled",
     keepWhenRemoved: true,
     engineDefault: false,
+    defaultText: "the template's",
     ...atBoot,
   }),
   rng: optional(choice([...ENUMS.RngSource, "none"]), {
@@ -77,24 +83,28 @@ export const deviceProperties = {
     read: ({ rng_device: device, console }) => device?.source ?? (console && "none"),
     write: (source) => ({ rng_device: source === "none" ? {} : { source } }),
     engineDefault: "urandom",
+    defaultText: "the template's",
     ...atBoot,
   }),
   virtioScsi: optional(flag(), {
     description: "Adds the controller for disks with the interface `virtio_scsi`.",
     path: "virtio_scsi.enabled",
     engineDefault: true,
+    defaultText: "the template's",
     ...atBoot,
   }),
   ioThreads: optional(integer({ min: 0, max: 127 }), {
     description: "The threads that serve the disks; 0 for none.",
     path: "io.threads",
     engineDefault: 1,
+    defaultText: "the template's",
     ...atBoot,
   }),
   multiQueues: optional(flag(), {
     description: "Gives each NIC as many queues as suit the number of CPUs.",
     path: "multi_queues_enabled",
     engineDefault: true,
+    defaultText: "the template's",
     ...atBoot,
   }),
 };

@@ -9,7 +9,8 @@ const { required, optional } = propertiesOf("Vm");
 export const generalProperties = {
   name: optional(objectName("unicode", 64), { description: "The name, unique in the data center.", path: "name" }),
   cluster: required(reference(kinds.cluster), {
-    description: "The cluster to run in. A VM moves to another cluster of its data center while it is stopped.",
+    description: "The cluster to run in. A VM can move only within its data center.",
+    changeLimit: "stop",
     path: "cluster",
     change: "reboot",
   }),
@@ -22,24 +23,28 @@ export const generalProperties = {
     description: "What the VM is tuned for. `high_performance` alone neither pins it nor makes it headless.",
     path: "type",
     engineDefault: "server",
+    defaultText: "the template's",
     change: "reboot",
   }),
   instanceType: optional(reference(kinds.instanceType), {
     description:
-      "The instance type that sets memory, CPU topology, IO threads, high availability and migration. " +
-      "Those inputs cannot be given beside it.",
+      "The instance type that sets memory, CPU topology, IO threads, high availability and migration. Those inputs " +
+      "cannot be given beside it. A running VM may take them only at its next boot.",
+    changeLimit: "conditional",
     path: "instance_type",
   }),
   stateless: optional(flag(), {
     description: "Throws away all that was written to the disks each time the VM stops.",
     path: "stateless",
     engineDefault: false,
+    defaultText: "the template's",
     change: "reboot",
   }),
   deleteProtected: optional(flag(), {
     description: "Makes the engine refuse to remove the VM. A destroy or a replacement then fails, and the VM runs on.",
     path: "delete_protected",
     engineDefault: false,
+    defaultText: "the template's",
   }),
   quota: optional(reference(kinds.quota), {
     description: "The quota that the VM's CPUs and memory count against.",

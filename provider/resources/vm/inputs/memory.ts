@@ -9,15 +9,16 @@ const HEADROOM = 4;
 
 export const memoryProperties = {
   memory: optional(size({ min: MiB, multipleOf: MiB }), {
-    description:
-      "The memory that the guest sees. The default is the template's. A running VM takes it at once in steps of " +
-      "128 MiB up to its maximum, and otherwise at its next boot.",
+    description: "The memory that the guest sees. Hot-plug works in steps of 128 MiB, up to the running VM's maximum.",
+    defaultText: "the template's",
+    changeLimit: "hot-plug",
     path: "memory",
     keepWhenRemoved: true,
   }),
   guaranteedMemory: optional(size({ multipleOf: MiB }), {
     description:
       "The physical memory that ballooning never takes. Left out, it is lowered when it would exceed `memory`.",
+    changeLimit: "hot-plug",
     path: "memory_policy.guaranteed",
     keepWhenRemoved: true,
     changesWith: ["memory", "instanceType"],
@@ -33,6 +34,7 @@ export const memoryProperties = {
     description: "Lets the host take back memory that the guest does not use, down to the guaranteed amount.",
     path: "memory_policy.ballooning",
     engineDefault: true,
+    defaultText: "the template's",
     change: "reboot",
   }),
 };

@@ -21,7 +21,8 @@ export const nic = z.object({
     path: "vnic_profile",
   }),
   mac: optional(macAddress(), {
-    description: "The MAC address. The default is the next one of the cluster's pool.",
+    description: "The MAC address.",
+    defaultText: "the next of the cluster's pool",
     path: "mac.address",
     keepWhenRemoved: true,
   }),

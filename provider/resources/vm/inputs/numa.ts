@@ -8,19 +8,26 @@ const { required, optional } = propertiesOf("VirtualNumaNode");
 export const node = z.object({
   cpus: required(z.array(integer({ min: 0 })), {
     description: "The numbers of the node's virtual CPUs.",
+    changeLimit: "stop",
     read: ({ cpu }) => cpu?.cores?.flatMap(({ index }) => index ?? []),
     write: (cpus) => ({ cpu: { cores: cpus.map((index) => ({ index })) } }),
     unordered: true,
   }),
-  memory: required(size({ min: MiB, engineUnit: MiB }), { description: "The node's memory.", path: "memory" }),
+  memory: required(size({ min: MiB, engineUnit: MiB }), {
+    description: "The node's memory.",
+    changeLimit: "stop",
+    path: "memory",
+  }),
   hostNodes: optional(z.array(integer({ min: 0 })), {
     description: "The host's NUMA nodes to pin this one to. It needs `placement.hosts`.",
+    changeLimit: "stop",
     read: ({ numa_node_pins: pins }) => pins?.flatMap(({ index }) => index ?? []),
     write: (indexes) => ({ numa_node_pins: indexes.map((index) => ({ index })) }),
     unordered: true,
   }),
   tuneMode: optional(choice(ENUMS.NumaTuneMode), {
     description: "How strictly memory is taken from the pinned host nodes.",
+    changeLimit: "stop",
     path: "numa_tune_mode",
     engineDefault: "interleave",
   }),
@@ -28,7 +35,8 @@ export const node = z.object({
 
 export const numaProperties = {
   numaNodes: propertiesOf("Vm").optional(z.array(node), {
-    description: "The virtual NUMA nodes, in order. They change only while the VM is stopped.",
+    description: "The virtual NUMA nodes, in order.",
+    changeLimit: "stop",
     change: "reboot",
     since: "3.5",
   }),

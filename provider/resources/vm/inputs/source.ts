@@ -24,7 +24,8 @@ const madeFrom = { change: "replace", writeOnly: true } as const;
 
 export const sourceProperties = {
   template: optional(reference(kinds.template), {
-    description: "The template. A name means its newest version at the time of creation. The default is Blank.",
+    description: "The template. A name means its newest version at the time of creation.",
+    defaultText: '`"Blank"`',
     engineDefault: BLANK_TEMPLATE,
     ...madeFrom,
   }),

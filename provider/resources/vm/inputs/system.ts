@@ -18,9 +18,13 @@ export const systemProperties = {
   os: optional(
     z.object({
       type: optional(text({ pattern: /^\S+$/, accepts: "an operating system's name such as rhel_9x64" }), {
-        description: "The guest's operating system, such as `rhel_9x64`, `other_linux` or `windows_2022`.",
+        description:
+          "The guest's operating system, such as `rhel_9x64`, `other_linux` or `windows_2022`. A change to or from " +
+          "Windows needs a stopped VM.",
+        changeLimit: "conditional",
         path: "os.type",
         engineDefault: "other",
+        defaultText: "the template's",
         same: sameWord,
       }),
       kernel: optional(text(), { description: "A kernel to boot directly.", path: "os.kernel", ...atBoot }),
@@ -33,16 +37,19 @@ export const systemProperties = {
     description: "The devices to boot from, in order.",
     path: "os.boot.devices",
     engineDefault: ["hd"],
+    defaultText: "the template's",
     ...atBoot,
   }),
   bootMenu: optional(flag(), {
     description: "Shows the firmware's boot menu.",
     path: "bios.boot_menu.enabled",
     engineDefault: false,
+    defaultText: "the template's",
     ...atBoot,
   }),
   firmware: optional(choice(["i440fx_sea_bios", "q35_sea_bios", "q35_ovmf", "q35_secure_boot"]), {
-    description: "The chipset and firmware; `ovmf` is UEFI. The default is the template's or the cluster's.",
+    description: "The chipset and firmware; `ovmf` is UEFI.",
+    defaultText: "the template's or the cluster's",
     path: "bios.type",
     keepWhenRemoved: true,
     ...atBoot,
@@ -51,6 +58,7 @@ export const systemProperties = {
     description: "The hardware clock's zone: `Europe/Paris`, or for Windows a name such as `Romance Standard Time`.",
     path: "time_zone.name",
     engineDefault: "",
+    defaultText: "the template's",
     same: (wanted, actual) => wanted === actual || (wanted === "" && DEFAULT_TIME_ZONES.includes(actual)),
     changesWith: ["os.type"],
     ...atBoot,

@@ -9,7 +9,8 @@ const fixed = { change: "refuse", because: "Add a new disk, and copy the data to
 
 export const inlineDisk = z.object({
   size: optional(size({ min: 1 }), {
-    description: "The size. It can grow, also while the VM runs, and never shrink. A new disk needs it.",
+    description: "The size, which a new disk needs. The VM may be running when it grows.",
+    changeLimit: "grow",
     path: "disk.provisioned_size",
     same: sameSize,
     keepWhenRemoved: true,
@@ -20,20 +21,21 @@ export const inlineDisk = z.object({
     keepWhenRemoved: true,
   }),
   name: optional(objectName("any", 255), {
-    description:
-      "The disk's name on the engine, or that of the template's disk that this entry means. The default is the key.",
+    description: "The disk's name on the engine, or that of the template's disk that this entry means.",
+    defaultText: "the key",
     path: "disk.alias",
     keepWhenRemoved: true,
   }),
   description: optional(text(), { description: "What the disk holds.", path: "disk.description" }),
   format: optional(choice(ENUMS.DiskFormat), {
-    description:
-      "The format. The default is `cow`, or `raw` when `sparse` is false. A template's disk is raw only in a clone.",
+    description: "The format. A template's disk is raw only in a clone.",
+    defaultText: '`"cow"`; `"raw"` if not `sparse`',
     path: "disk.format",
     ...fixed,
   }),
   sparse: optional(flag(), {
-    description: "False preallocates the disk. The default is true, except for a raw disk on block storage.",
+    description: "False preallocates the disk.",
+    defaultText: "`true`, except raw on block storage",
     path: "disk.sparse",
     ...fixed,
   }),
@@ -44,45 +46,60 @@ export const inlineDisk = z.object({
     engineDefault: false,
   }),
   wipeAfterDelete: optional(flag(), {
-    description: "Overwrites the disk when it is removed. The default is the domain's.",
+    description: "Overwrites the disk when it is removed.",
+    defaultText: "the domain's",
     path: "disk.wipe_after_delete",
     engineDefault: false,
   }),
   diskProfile: optional(reference(kinds.diskProfile), {
-    description: "The disk profile, which can cap its throughput. The default is the domain's.",
+    description: "The disk profile, which can cap its throughput.",
+    defaultText: "the domain's",
     path: "disk.disk_profile",
     keepWhenRemoved: true,
     changesWith: ["disks"],
   }),
   interface: optional(choice(ENUMS.DiskInterface), {
-    description: "The bus that the guest sees. A new disk gets `virtio`. It changes only while the disk is not in use.",
+    description: "The bus that the guest sees.",
+    changeLimit: "unplug",
+    defaultText: '`"virtio"` for a new disk',
     path: "interface",
     keepWhenRemoved: true,
     change: "reboot",
   }),
   bootable: optional(flag(), {
-    description: "Whether the VM boots from it. It changes only while the disk is not in use.",
+    description: "Whether the VM boots from it.",
+    changeLimit: "unplug",
     path: "bootable",
     engineDefault: false,
     change: "reboot",
   }),
   readOnly: optional(flag(), {
-    description: "Whether the guest cannot write to it. It changes only while the disk is not in use.",
+    description: "Whether the guest cannot write to it.",
+    changeLimit: "unplug",
     path: "read_only",
     engineDefault: false,
     change: "reboot",
   }),
   passDiscard: optional(flag(), {
-    description: "Passes the guest's discards on to the storage. It changes only while the disk is not in use.",
+    description: "Passes the guest's discards on to the storage.",
+    changeLimit: "unplug",
     path: "pass_discard",
     engineDefault: false,
     change: "reboot",
   }),
-  active: optional(flag(), { description: "Whether the guest has the disk.", path: "active", engineDefault: true }),
+  active: optional(flag(), {
+    description:
+      "Whether the guest has the disk. Unplugging the boot disk, or plugging a SATA or IDE disk in or out, needs a " +
+      "stopped VM.",
+    changeLimit: "conditional",
+    path: "active",
+    engineDefault: true,
+  }),
   onRemove: optional(choice(["detach", "delete"]), {
     description:
-      "What removing this entry from the program does, once an update has applied the setting. By default the disk " +
-      "is detached and kept, or left attached if it came from the template. Destroying the VM deletes it either way.",
+      "What removing this entry from the program does, once an update has applied the setting. A detached disk is " +
+      "kept. Destroying the VM deletes it either way.",
+    defaultText: '`"detach"`; a template\'s disk stays attached',
     writeOnly: true,
   }),
   id: output(text(), { description: "The disk's id.", path: "id" }),
@@ -98,9 +115,8 @@ export const diskProperties = {
     shared: true,
   }),
   storageDomain: propertiesOf("Vm").optional(reference(kinds.storageDomain), {
-    description:
-      "Where disks that name no domain are made, the template's included. Changing it moves none. The default is " +
-      "the domain of the template's disk, that of the VM's other disks, or the data center's only data domain.",
+    description: "Where disks that name no domain are made, the template's included. Changing it moves none.",
+    defaultText: "that of the template's disk or the VM's other disks, else the only data domain",
     writeOnly: true,
   }),
 };

@@ -10,7 +10,8 @@ const { optional } = propertiesOf("Initialization");
 
 export const cloudInitSchema = z.object({
   hostName: optional(text({ pattern: /^[\w.-]*$/, maxLength: 255, accepts: "a host name" }), {
-    description: "The guest's host name. The default is the VM's name.",
+    description: "The guest's host name.",
+    defaultText: "the VM's name",
     path: "host_name",
   }),
   user: optional(text(), { description: "The account for the password and the keys.", path: "user_name" }),

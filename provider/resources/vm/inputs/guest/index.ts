@@ -19,8 +19,7 @@ const inInitialization = { path: "initialization", read: () => undefined, clear:
 
 export const guestProperties = {
   cloudInit: optional(cloudInitSchema, {
-    description:
-      "Set-up for a Linux guest. An edit is stored at once, and the guest gets it when the provider next starts it.",
+    description: "Set-up for a Linux guest. The guest gets an edit only when it is the provider that starts the VM.",
     ...inInitialization,
     change: "reboot",
   }),
