@@ -48,4 +48,5 @@ module.exports = typescript.config(
   layer(["provider/resources/**", "provider/functions/**"], ["pulumi", "cli", "simulator"]),
   layer(["provider/pulumi/**"], ["cli", "simulator"], []),
   areas("provider/resources", "access grouping network storage site backup vm templates"),
+  areas("simulator", "core inventory grouping network access storage site vm templates backup"),
 );

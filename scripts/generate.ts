@@ -5,16 +5,18 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { packageSchema } from "../provider/pulumi/schema";
 import { writeReference } from "./reference";
+import { writeSimulatorParts } from "./simulator-parts";
 import { ensureSdkGenerator } from "./toolchain";
 
 const ROOT = join(__dirname, "..");
-const GENERATED = ["schema.json", "sdk", "docs/reference"];
+const GENERATED = ["schema.json", "sdk", "docs/reference", "simulator/generated"];
 
 function generateInto(folder: string): void {
   const schema = join(folder, "schema.json");
   writeFileSync(schema, `${JSON.stringify(packageSchema(), null, 2)}\n`);
   execFileSync(ensureSdkGenerator(), ["nodejs", schema, join(folder, "sdk")], { stdio: "inherit" });
   writeReference(join(folder, "docs/reference"));
+  writeSimulatorParts(join(folder, "simulator/generated"));
 }
 
 function filesUnder(root: string, path: string): string[] {

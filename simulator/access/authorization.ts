@@ -1,6 +1,6 @@
-import { type Engine, forbidden, type Request } from "../core";
-import { clusters, domains } from "../infrastructure/tables";
-import { templates } from "../vms/tables";
+import { forbidden, type Engine, type Request } from "../core";
+import { clusters, domains } from "../inventory/infrastructure/tables";
+import { templates } from "../inventory/vms/tables";
 import { isPermitted, isSuperUser } from "./grants";
 import { kindOf } from "./objects";
 import { permissions, SYSTEM_ID } from "./records";

@@ -3,7 +3,6 @@ import {
   conflict,
   created,
   done,
-  type Engine,
   entityNotFound,
   inputInvalid,
   list,
@@ -12,27 +11,29 @@ import {
   newId,
   ok,
   queryFailed,
+  search,
+  type Engine,
+  type Part,
   type Request,
   type Router,
-  search,
 } from "../core";
 import {
-  type Account,
   ADMIN_ID,
   authzOf,
   directory,
-  type DirectoryEntry,
   EVERYONE_ID,
   groups,
   userNameOf,
   users,
+  type Account,
+  type DirectoryEntry,
 } from "./records";
 
 function profiles(engine: Engine): string[] {
   return [...new Set(directory(engine).accounts.map(({ profile }) => profile))];
 }
 
-export function installDirectory(engine: Engine): void {
+function install(engine: Engine): void {
   const admin = { entryId: "fdfc627c-d875-11e0-90f0-83df133b58cc", profile: "internal", name: "admin", groups: [] };
   const alice = { entryId: "a11ce000-d875-11e0-90f0-83df133b58cc", profile: "staff", name: "alice", groups: [] };
   directory(engine).accounts.push(admin, alice);
@@ -113,7 +114,7 @@ function addressedProfile(request: Request): string {
   return profile;
 }
 
-export function directoryRoutes(router: Router): void {
+function routes(router: Router): void {
   router.get("domains", ({ engine }) => list("Domain", profiles(engine).map(domainView)));
   router.get("domains/:domain", (request) => ok("Domain", domainView(addressedProfile(request))));
   router.get("domains/:domain/users", (request) => {
@@ -189,3 +190,5 @@ export function directoryRoutes(router: Router): void {
     return done();
   });
 }
+
+export const part: Part = { routes, install };

@@ -1,8 +1,8 @@
 import type { StructName } from "../../model";
-import { type Engine, missing, queryFailed, type Reply, type Request } from "../core";
+import { missing, queryFailed, type Engine, type Reply, type Request } from "../core";
 import { idOf } from "../core/hrefs";
 import type { Work } from "../core/request";
-import { hosts } from "../infrastructure/tables";
+import { hosts } from "../inventory/infrastructure/tables";
 import { showsChildren } from "./built-in-roles";
 import { kindOf, lineageOf } from "./objects";
 import { EVERYONE_ID, holdersOf, permissions, roles } from "./records";

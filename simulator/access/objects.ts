@@ -1,9 +1,9 @@
 import type { Engine, Hook } from "../core";
-import { disks } from "../disks/tables";
-import * as infrastructure from "../infrastructure/tables";
-import { pools } from "../pools/records";
-import { instanceTypes, templates, vms } from "../vms/tables";
+import { disks } from "../inventory/disks/tables";
+import { pools } from "../inventory/vms/pools";
+import { instanceTypes, templates, vms } from "../inventory/vms/tables";
 import { SYSTEM_ID } from "./records";
+import * as infrastructure from "../inventory/infrastructure/tables";
 
 type Member = "cluster" | "data_center" | "disk" | "host" | "storage_domain" | "template" | "vm" | "vm_pool";
 

@@ -4,19 +4,20 @@ import {
   conflict,
   created,
   done,
-  type Engine,
   failed,
   incomplete,
   list,
   ok,
+  type Engine,
+  type Part,
   type Reply,
   type Request,
   type Router,
 } from "../core";
-import { vms } from "../vms/tables";
+import { vms } from "../inventory/vms/tables";
 import { grant, isSuperUser, permissionsOver, superUserGrants } from "./grants";
-import { type Kind, kindOf, KINDS } from "./objects";
-import { EVERYONE_ID, groups, holdersOf, type PermissionRow, permissions, roles, SYSTEM_ID, users } from "./records";
+import { kindOf, KINDS, type Kind } from "./objects";
+import { EVERYONE_ID, groups, holdersOf, permissions, roles, SYSTEM_ID, users, type PermissionRow } from "./records";
 
 /** An object's list labels what it inherits as its own, so the label may be another than the row's. */
 function view(
@@ -118,7 +119,7 @@ function holderRoutes(router: Router, collection: "users" | "groups"): void {
   router.delete(`${path}/:permission`, remove);
 }
 
-export function permissionRoutes(router: Router): void {
+function routes(router: Router): void {
   for (const kind of KINDS) {
     if (kind.collection === "instancetypes") continue;
     const parent = kind.collection === "quotas" ? "datacenters/:dataCenter/" : "";
@@ -138,3 +139,5 @@ export function permissionRoutes(router: Router): void {
   router.get("permissions/:permission", (request) => ok("Permission", view(request.engine, addressed(request))));
   router.delete("permissions/:permission", remove);
 }
+
+export const part: Part = { routes };

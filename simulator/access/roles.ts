@@ -5,7 +5,6 @@ import {
   conflict,
   created,
   done,
-  type Engine,
   invalidAttribute,
   list,
   mandatory,
@@ -13,10 +12,13 @@ import {
   newId,
   ok,
   queryFailed,
+  type Engine,
+  type Part,
   type Request,
   type Router,
 } from "../core";
-import { permissions, type RoleRow, roles } from "./records";
+import { builtInRoles } from "./built-in-roles";
+import { permissions, roles, type RoleRow } from "./records";
 
 const ADMIN_PERMIT = "Cannot add administrator's action group to a User Role.";
 
@@ -58,7 +60,7 @@ function changeable(request: Request, action: string): RoleRow {
   return role;
 }
 
-export function roleRoutes(router: Router): void {
+function routes(router: Router): void {
   router.get("roles", ({ engine }) => list("Role", roles(engine).all().map(view)));
   router.get("roles/:role", (request) => ok("Role", view(addressed(request))));
 
@@ -129,3 +131,9 @@ export function roleRoutes(router: Router): void {
     return done();
   });
 }
+
+function install(engine: Engine): void {
+  for (const role of builtInRoles()) roles(engine).put(role);
+}
+
+export const part: Part = { routes, install };

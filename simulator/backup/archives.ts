@@ -1,21 +1,21 @@
 /** Exported VMs, on an export domain or in an OVA file, and new VMs made from them. */
-import { defineTable, type Engine, newId, type Operation, type Request } from "../core";
-import { planCopy } from "../disks/copy";
-import { addLayer, finishDisk, keepChainOf, topLayer } from "../disks/layers";
-import type { AttachmentRecord, DiskRecord } from "../disks/records";
-import { dropDisk } from "../disks/remove";
-import { assertInDataCenter } from "../disks/rules";
-import { imagesOf } from "../disks/tables";
-import type { ClusterRecord, DomainRecord } from "../infrastructure/records";
-import { dataCenters } from "../infrastructure/tables";
-import { nicsFromOvf } from "../vms/add/from-ovf";
-import { attachCopies, inCluster, registerVm, validateNewVm } from "../vms/add/register";
-import { freshNics } from "../vms/devices/macs";
-import { AS_ERROR, vmEvent } from "../vms/events";
-import { readOvf } from "../vms/ovf/read";
-import { writeOvf } from "../vms/ovf/write";
-import type { VmRecord } from "../vms/records";
-import { destroyVm } from "../vms/remove";
+import { defineTable, newId, type Engine, type Operation, type Request } from "../core";
+import type { AttachmentRecord, DiskRecord } from "../inventory/disks/records";
+import { imagesOf } from "../inventory/disks/tables";
+import type { ClusterRecord, DomainRecord } from "../inventory/infrastructure/records";
+import { dataCenters } from "../inventory/infrastructure/tables";
+import { AS_ERROR, vmEvent } from "../inventory/vms/events";
+import type { VmRecord } from "../inventory/vms/records";
+import { planCopy } from "../storage/disks/copy";
+import { addLayer, finishDisk, keepChainOf, topLayer } from "../storage/disks/layers";
+import { dropDisk } from "../storage/disks/remove";
+import { assertInDataCenter } from "../storage/disks/rules";
+import { nicsFromOvf } from "../vm/add/from-ovf";
+import { attachCopies, inCluster, registerVm, validateNewVm } from "../vm/add/register";
+import { freshNics } from "../vm/devices/macs";
+import { readOvf } from "../vm/ovf/read";
+import { writeOvf } from "../vm/ovf/write";
+import { destroyVm } from "../vm/remove";
 import { workFails } from "./records";
 
 const IMPORT: Operation = { name: "importVm", seconds: 30 };

@@ -5,28 +5,29 @@ import {
   conflict,
   created,
   done,
-  type Engine,
   href,
   list,
   newId,
   ok,
-  type Operation,
   ref,
+  type Engine,
+  type Operation,
+  type Part,
   type Request,
   type Router,
 } from "../core";
-import { lockDisk, topLayer, unlockDisk } from "../disks/layers";
-import type { DiskRecord } from "../disks/records";
-import { renderListedDisk } from "../disks/render";
-import { disks, imagesOf } from "../disks/tables";
-import { dataCenterOfCluster } from "../infrastructure/queries";
-import { clusters } from "../infrastructure/tables";
-import { AS_ERROR, vmEvent } from "../vms/events";
-import { assertDisksUnlocked, isPreviewing } from "../vms/guards";
-import type { VmRecord } from "../vms/records";
-import { vmOf } from "../vms/requests";
-import { removeSnapshot, takeSnapshot } from "../vms/snapshots/take";
-import { type BackupRecord, backups, checkpoints, isOpen, KEPT_MS, transfers, workFails } from "./records";
+import type { DiskRecord } from "../inventory/disks/records";
+import { disks, imagesOf } from "../inventory/disks/tables";
+import { dataCenterOfCluster } from "../inventory/infrastructure/queries";
+import { clusters } from "../inventory/infrastructure/tables";
+import { AS_ERROR, vmEvent } from "../inventory/vms/events";
+import { assertDisksUnlocked, isPreviewing } from "../inventory/vms/guards";
+import type { VmRecord } from "../inventory/vms/records";
+import { vmOf } from "../inventory/vms/requests";
+import { lockDisk, topLayer, unlockDisk } from "../storage/disks/layers";
+import { renderListedDisk } from "../storage/disks/render";
+import { removeSnapshot, takeSnapshot } from "../vm/snapshots/take";
+import { backups, checkpoints, isOpen, KEPT_MS, transfers, workFails, type BackupRecord } from "./records";
 import { storageOf } from "./storage";
 
 const ACTION = "backup VM";
@@ -34,7 +35,7 @@ const START: Operation = { name: "startBackup", seconds: 10 };
 const POLL: Operation = { name: "backupPhase", seconds: 2 };
 const FIRST_HYBRID_LEVEL = 7;
 
-export function backupRoutes(router: Router): void {
+function routes(router: Router): void {
   const find = (request: Request): BackupRecord => backups(request.engine).require(request.param("backup"));
   router.get("vms/:vm/backups", (request) =>
     list("Backup", backups(request.engine).by("vm", request.param("vm")).map(render)),
@@ -198,3 +199,5 @@ function finalize(engine: Engine, backup: BackupRecord): void {
   backup.stopped = true;
   backup.end();
 }
+
+export const part: Part = { routes };

@@ -1,16 +1,16 @@
 import type { Checkpoint } from "../../model";
-import { done, type Engine, href, list, ok, type Request, type Router } from "../core";
-import type { DiskRecord } from "../disks/records";
-import { renderListedDisk } from "../disks/render";
-import { diskDetached, disks, layerChanged } from "../disks/tables";
-import { assertDisksUnlocked, assertNoBackup } from "../vms/guards";
-import { vms } from "../vms/tables";
-import { type CheckpointRecord, checkpoints } from "./records";
+import { done, href, list, ok, type Engine, type Part, type Request, type Router } from "../core";
+import type { DiskRecord } from "../inventory/disks/records";
+import { diskDetached, disks, layerChanged } from "../inventory/disks/tables";
+import { assertDisksUnlocked, assertNoBackup } from "../inventory/vms/guards";
+import { vms } from "../inventory/vms/tables";
+import { renderListedDisk } from "../storage/disks/render";
+import { checkpoints, type CheckpointRecord } from "./records";
 import { storageOf } from "./storage";
 
 const ACTION = "remove checkpoint";
 
-export function checkpointRoutes(router: Router): void {
+function routes(router: Router): void {
   const find = (request: Request): CheckpointRecord => checkpoints(request.engine).require(request.param("checkpoint"));
   router.get("vms/:vm/checkpoints", (request) =>
     list("Checkpoint", checkpoints(request.engine).by("vm", request.param("vm")).map(render)),
@@ -68,3 +68,5 @@ layerChanged.on((engine, { kind, disk }) => {
 vms.deleted.on((engine, vm) => {
   for (const { id } of checkpoints(engine).by("vm", vm.id)) checkpoints(engine).delete(id);
 });
+
+export const part: Part = { routes };

@@ -5,7 +5,6 @@ import {
   conflict,
   created,
   done,
-  type Engine,
   entityNotFound,
   href,
   incomplete,
@@ -13,32 +12,34 @@ import {
   newId,
   notSimulated,
   ok,
+  type Engine,
   type Operation,
+  type Part,
   type Reply,
   type Request,
   type Router,
 } from "../core";
-import { renderListedDisk } from "../disks/render";
-import { assertDomainActive, assertInDataCenter, findDomain } from "../disks/rules";
-import { imagesOf } from "../disks/tables";
-import { dataCenterOfCluster, domainStatus } from "../infrastructure/queries";
-import type { DomainRecord, HostRecord } from "../infrastructure/records";
-import { nameInUse } from "../infrastructure/rules";
-import { domains, hosts } from "../infrastructure/tables";
-import { findCluster } from "../vms/add/register";
-import { AS_ERROR, vmEvent } from "../vms/events";
-import { assertDisksUsable, assertStorageIdle, notDown } from "../vms/guards";
-import type { VmRecord } from "../vms/records";
-import { renderVm } from "../vms/render";
-import { pending, vmOf } from "../vms/requests";
-import { vms } from "../vms/tables";
-import { type Archive, archives, discard, pack, store, unpack } from "./archives";
+import { imagesOf } from "../inventory/disks/tables";
+import { dataCenterOfCluster, domainStatus } from "../inventory/infrastructure/queries";
+import type { DomainRecord, HostRecord } from "../inventory/infrastructure/records";
+import { domains, hosts } from "../inventory/infrastructure/tables";
+import { nameInUse } from "../inventory/rules";
+import { AS_ERROR, vmEvent } from "../inventory/vms/events";
+import { assertDisksUsable, assertStorageIdle, notDown } from "../inventory/vms/guards";
+import type { VmRecord } from "../inventory/vms/records";
+import { pending, vmOf } from "../inventory/vms/requests";
+import { vms } from "../inventory/vms/tables";
+import { renderListedDisk } from "../storage/disks/render";
+import { assertDomainActive, assertInDataCenter, findDomain } from "../storage/disks/rules";
+import { findCluster } from "../vm/add/register";
+import { renderVm } from "../vm/render";
+import { archives, discard, pack, store, unpack, type Archive } from "./archives";
 import { workFails } from "./records";
 
 const ACTION = "export VM";
 const EXPORT: Operation = { name: "exportVm", seconds: 30 };
 
-export function exportRoutes(router: Router): void {
+function routes(router: Router): void {
   router.action("vms/:vm/export", (request) => {
     const sent = request.body("Action");
     return sent.host ? exportOva(request, vmOf(request), sent) : exportToDomain(request, vmOf(request), sent);
@@ -200,3 +201,5 @@ function importOva(request: Request): Reply {
   const places = { cluster: { id: cluster.id }, storage_domain: { id: domain.id }, host: { id: host.id } };
   return created("ExternalVmImport", { ...sent, ...places, password: undefined, vm: { id } });
 }
+
+export const part: Part = { routes };

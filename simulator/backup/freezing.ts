@@ -1,9 +1,9 @@
-import { badRequest, defineState, done, type Router } from "../core";
-import { vmEvent } from "../vms/events";
-import { assertStatus } from "../vms/guards";
-import { guestOf } from "../vms/guest";
-import type { Run } from "../vms/records";
-import { vmOf } from "../vms/requests";
+import { badRequest, defineState, done, type Part, type Router } from "../core";
+import { vmEvent } from "../inventory/vms/events";
+import { assertStatus } from "../inventory/vms/guards";
+import type { Run } from "../inventory/vms/records";
+import { vmOf } from "../inventory/vms/requests";
+import { guestOf } from "../vm/guest";
 import { workFails } from "./records";
 
 /** The runs of VMs whose guests are frozen. A guest that boots again is not. */
@@ -14,7 +14,7 @@ const ACTIONS = [
   { verb: "thaw", participle: "thawed", code: 10768 },
 ] as const;
 
-export function freezingRoutes(router: Router): void {
+function routes(router: Router): void {
   for (const { verb, participle, code } of ACTIONS) {
     router.action(`vms/:vm/${verb}filesystems`, (request) => {
       const { engine } = request;
@@ -30,3 +30,5 @@ export function freezingRoutes(router: Router): void {
     });
   }
 }
+
+export const part: Part = { routes };

@@ -1,6 +1,6 @@
 import type { BackupPhase, DiskBackupMode, ImageTransfer, ImageTransferPhase } from "../../model";
 import { defineTable, type Request } from "../core";
-import type { DiskRecord } from "../disks/records";
+import type { DiskRecord } from "../inventory/disks/records";
 import type { Ticket } from "./storage";
 
 /** How long the engine keeps the record of a finished transfer or backup. */

@@ -1,10 +1,10 @@
 /** The engine's state machine for an image transfer, which moves one phase at each of its polls. */
 import type { ImageTransferPhase } from "../../model";
 import type { Operation } from "../core";
-import { lockDisk, reportLayer, unlockDisk } from "../disks/layers";
-import { removeDisksLater } from "../disks/remove";
-import { disks } from "../disks/tables";
-import { isOpen, KEPT_MS, type TransferRecord, transfers, workFails } from "./records";
+import { disks } from "../inventory/disks/tables";
+import { lockDisk, reportLayer, unlockDisk } from "../storage/disks/layers";
+import { removeDisksLater } from "../storage/disks/remove";
+import { isOpen, KEPT_MS, transfers, workFails, type TransferRecord } from "./records";
 import { storageOf } from "./storage";
 
 const POLL: Operation = { name: "transferPhase", seconds: 2 };

@@ -5,24 +5,25 @@ import {
   conflict,
   created,
   done,
-  type Engine,
   incomplete,
   list,
   newId,
   ok,
   ref,
+  type Engine,
+  type Part,
   type Request,
   type Router,
 } from "../core";
-import { layerOf, topLayer } from "../disks/layers";
-import type { DiskRecord, Layer } from "../disks/records";
-import { assertDomainsActive } from "../disks/rules";
-import { disks } from "../disks/tables";
-import { dataCenterIdOfDomain, hostsOfDataCenter, isBlock } from "../infrastructure/queries";
-import { domains } from "../infrastructure/tables";
-import { assertDisksUsable, isPluggedLive } from "../vms/guards";
-import { vms, vmsOf } from "../vms/tables";
-import { type BackupRecord, backups, type TransferRecord, transfers, workFails } from "./records";
+import type { DiskRecord, Layer } from "../inventory/disks/records";
+import { disks } from "../inventory/disks/tables";
+import { dataCenterIdOfDomain, hostsOfDataCenter, isBlock } from "../inventory/infrastructure/queries";
+import { domains } from "../inventory/infrastructure/tables";
+import { assertDisksUsable, isPluggedLive } from "../inventory/vms/guards";
+import { vms, vmsOf } from "../inventory/vms/tables";
+import { layerOf, topLayer } from "../storage/disks/layers";
+import { assertDomainsActive } from "../storage/disks/rules";
+import { backups, transfers, workFails, type BackupRecord, type TransferRecord } from "./records";
 import { storageOf, type Ticket } from "./storage";
 import { begin, enter, stopBySystem } from "./transfer-phases";
 
@@ -38,7 +39,7 @@ const PHASE_AFTER: Record<string, ImageTransferPhase | undefined> = {
   extend: undefined,
 };
 
-export function transferRoutes(router: Router): void {
+function routes(router: Router): void {
   router.get("imagetransfers", ({ engine }) => list("ImageTransfer", transfers(engine).all().map(render)));
   router.post("imagetransfers", async (request) => created("ImageTransfer", render(await open(request))));
   router.get("imagetransfers/:id", (request) =>
@@ -165,3 +166,5 @@ function anyHostId(engine: Engine, disk: DiskRecord): string | undefined {
   const dataCenterId = dataCenterIdOfDomain(domains(engine).require(disk.domainIds[0]));
   return hostsOfDataCenter(engine, dataCenterId).find(({ status }) => status === "up")?.id;
 }
+
+export const part: Part = { routes };

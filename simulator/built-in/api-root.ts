@@ -1,10 +1,10 @@
 import type { Api, ApiSummaryItem } from "../../model";
 import { users } from "../access/records";
 import { openSessions } from "../access/sessions";
-import { defineState, href, newId, ok, type Reply, type Request, ZERO_ID } from "../core";
+import { defineState, href, newId, ok, ZERO_ID, type Reply, type Request } from "../core";
 import { offersOf } from "../core/router";
-import { domains, hosts } from "../infrastructure/tables";
-import { vms } from "../vms/tables";
+import { domains, hosts } from "../inventory/infrastructure/tables";
+import { vms } from "../inventory/vms/tables";
 
 const SEARCHABLE =
   /^(clusters|datacenters|disks|events|groups|hosts|instancetypes|networks|storagedomains|templates|users|vmpools|vms)$/;

@@ -1,4 +1,4 @@
-import { type Area, list, missing, ok } from "../core";
+import { list, missing, ok, type Part } from "../core";
 import { apiRoot } from "./api-root";
 import { CLUSTER_LEVELS, OPERATING_SYSTEMS, PERMITS } from "./generated/objects";
 
@@ -10,7 +10,7 @@ function byId<Item extends { id: string }>(items: Item[], id: string): Item {
 
 const levels = CLUSTER_LEVELS.map((level) => ({ ...level, permits: PERMITS }));
 
-export const builtInArea: Area = {
+export const part: Part = {
   routes(router) {
     router.get("", apiRoot);
     router.get("clusterlevels", () => list("ClusterLevel", levels));

@@ -4,10 +4,10 @@ import { HostFailures } from "./host-failures";
 import { Locks } from "./locks";
 import { Router } from "./router";
 
-/** A part of the engine, such as storage or VMs. */
-export interface Area {
-  routes(router: Router): void;
-  /** Adds what a new installation has, such as the `Default` cluster or the `Blank` template. */
+/** What a file adds to the engine. `npm run generate` lists every file that exports one as `part`. */
+export interface Part {
+  routes?(router: Router): void;
+  /** Adds what a new installation has, such as the `Blank` template. It must not need another part's to have run. */
   install?(engine: Engine): void;
 }
 
@@ -36,13 +36,13 @@ export class Engine {
   tls: { key: string; cert: string; ca: string } | undefined;
   private readonly closers: (() => void | Promise<void>)[] = [];
 
-  constructor(areas: Area[], options: EngineOptions) {
+  constructor(parts: readonly Part[], options: EngineOptions) {
     const { timeScale = 1, operationMs = {}, jitter = 0, seed = 1, engineVersion = "4.5.7" } = options;
     this.version = engineVersion;
     this.password = options.password ?? randomBytes(12).toString("hex");
     this.clock = new Clock({ timeScale, operationMs: { ...operationMs }, jitter }, seed, (bug) => this.reportBug(bug));
-    for (const area of areas) area.routes(this.router);
-    for (const area of areas) area.install?.(this);
+    for (const part of parts) part.routes?.(this.router);
+    for (const part of parts) part.install?.(this);
   }
 
   reportBug(bug: unknown): void {

@@ -1,5 +1,5 @@
 import type { Event } from "../../model";
-import type { Area, Engine } from "./engine";
+import type { Engine, Part } from "./engine";
 import { list, ok } from "./replies";
 import { search, type SearchFields } from "./search";
 import { defineTable } from "./state";
@@ -47,7 +47,7 @@ const FIELDS: SearchFields<EventRow> = {
   "storage.name": (event) => event.storage_domain?.name,
 };
 
-export const eventsArea: Area = {
+export const part: Part = {
   routes(router) {
     router.get("events", (request) => {
       const newestFirst = events(request.engine)

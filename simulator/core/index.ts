@@ -1,5 +1,5 @@
-/** What the areas (infrastructure, VMs, access and so on) are written with. */
-export type { Area, Engine } from "./engine";
+/** What the areas (site, network, storage and so on) are written with. */
+export type { Engine, Part } from "./engine";
 export type { Operation, Timer } from "./clock";
 export * from "./faults";
 export { href } from "./hrefs";

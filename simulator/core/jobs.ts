@@ -1,6 +1,6 @@
 import type { Job, JobStatus, Step } from "../../model";
-import type { Area, Engine } from "./engine";
-import { type Fault, queryFailed } from "./faults";
+import type { Engine, Part } from "./engine";
+import { queryFailed, type Fault } from "./faults";
 import { list, ok } from "./replies";
 import { defineTable } from "./state";
 import { newId } from "./values";
@@ -104,7 +104,7 @@ function searchJobs(engine: Engine, text: string, max = 2 ** 31 - 1): RunningJob
   });
 }
 
-export const jobsArea: Area = {
+export const part: Part = {
   routes(router) {
     router.get("jobs", (request) => {
       const found = searchJobs(request.engine, request.query("search") ?? "", request.integer("max"));

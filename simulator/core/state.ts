@@ -11,7 +11,10 @@ export function defineState<Value>(create: (engine: Engine) => Value): (engine: 
   };
 }
 
-/** Lets one area tell others of something without importing them. Listeners are added as their module loads. */
+/**
+ * Lets one area tell others of something without importing them.
+ * Listeners are added as their module loads, so none may count on running before another.
+ */
 export class Hook<Args extends unknown[]> {
   private readonly listeners: ((engine: Engine, ...args: Args) => void)[] = [];
 

@@ -1,8 +1,8 @@
 import { endSessions } from "../access/sessions";
-import { type Engine, isUuid } from "../core";
+import { isUuid, type Engine } from "../core";
 import { API_PATH } from "../core/hrefs";
 import { seededRandom } from "../core/random";
-import { domains } from "../infrastructure/tables";
+import { domains } from "../inventory/infrastructure/tables";
 import { restartEngine } from "./front";
 import type { HttpRequest } from "./messages";
 

@@ -5,7 +5,7 @@ import { recover } from "../../provider/backup/create";
 import type { StrategyName } from "../../provider/backup/repository/manifest";
 import { Repository, type StoredBackup } from "../../provider/backup/repository/repository";
 import { Verifier } from "../../provider/backup/repository/verify";
-import { setGuest } from "../../simulator/vms/guest";
+import { setGuest } from "../../simulator/vm/guest";
 import { compareImages, IDENTICAL, KiB, MiB } from "../support/images";
 import { buildCommand } from "./command";
 import { type BackupSite, imageIn, NOTHING, startBackupSite } from "./site";

@@ -1,5 +1,5 @@
 import { exportToDomain, exportToOva, importFromDomain, importFromOva } from "../../provider/backup/export";
-import { FC_LUNS } from "../../simulator/infrastructure/hardware";
+import { FC_LUNS } from "../../simulator/inventory/infrastructure/hardware";
 import { compareImages, IDENTICAL, MiB } from "../support/images";
 import { type BackupSite, startBackupSite } from "./site";
 

@@ -7,8 +7,8 @@ import { restoreBackup, type RestoreTarget } from "../../provider/backup/restore
 import type { BackupSettings } from "../../provider/backup/settings";
 import type { SimulatorOptions } from "../../simulator";
 import { frozenRuns } from "../../simulator/backup/freezing";
-import { hosts } from "../../simulator/infrastructure/tables";
-import { vms } from "../../simulator/vms/tables";
+import { hosts } from "../../simulator/inventory/infrastructure/tables";
+import { vms } from "../../simulator/inventory/vms/tables";
 import { startImageSite } from "../support/image-site";
 import { startSshd } from "../support/sshd";
 

@@ -1,8 +1,8 @@
-import { createEngine } from "../../simulator/areas";
+import { createEngine } from "../../simulator/create-engine";
 import type { Engine } from "../../simulator/core";
 import { engineFront } from "../../simulator/http/front";
-import { site } from "../../simulator/infrastructure/hardware";
-import { setGuest } from "../../simulator/vms/guest";
+import { site } from "../../simulator/inventory/infrastructure/hardware";
+import { setGuest } from "../../simulator/vm/guest";
 import { describeWithRecordings } from "../support/shared";
 import { type Check, compare } from "./compare";
 import { IdMap } from "./ids";

@@ -1,4 +1,4 @@
-import { readOvf } from "../../simulator/vms/ovf/read";
+import { readOvf } from "../../simulator/vm/ovf/read";
 
 /** Sorts members and items, which an OVF lists in no fixed order. */
 function canonical(value: unknown): string {

@@ -1,6 +1,6 @@
 import type { Engine } from "../../simulator/core";
-import { setGuest } from "../../simulator/vms/guest";
-import type { HostWork } from "../../simulator/vms/host-work";
+import { setGuest } from "../../simulator/vm/guest";
+import type { HostWork } from "../../simulator/inventory/vms/host-work";
 import type { Scenario } from "./harness";
 
 const hostFails = (work: HostWork) => (engine: Engine) => engine.hostFailures.arm(work);

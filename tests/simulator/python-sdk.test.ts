@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { domains } from "../../simulator/infrastructure/tables";
+import { domains } from "../../simulator/inventory/infrastructure/tables";
 import { startTestSimulator } from "../support/simulator";
 import { pythonTool } from "../support/tools";
 

@@ -1,5 +1,5 @@
 /** Refusals that no recording shows, as the engine's commands validate them. */
-import { site as hardware } from "../../simulator/infrastructure/hardware";
+import { site as hardware } from "../../simulator/inventory/infrastructure/hardware";
 import { nfs, useSite } from "./site";
 
 const site = useSite();

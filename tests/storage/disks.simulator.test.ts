@@ -1,4 +1,4 @@
-import { roundVolumeSizes } from "../../simulator/disks/layers";
+import { roundVolumeSizes } from "../../simulator/storage/disks/layers";
 import { GIB, VmSite } from "../simulator/vm-site";
 
 const site = VmSite.forFile();

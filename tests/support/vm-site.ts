@@ -1,6 +1,6 @@
 /** A simulator with a stack, and the raw REST calls that the tests of `Vm` share. */
 import type { SimulatorOptions } from "../../simulator";
-import { bootsOf } from "../../simulator/vms/guest";
+import { bootsOf } from "../../simulator/vm/guest";
 import { Driver, type Json, type Managed } from "./driver";
 import { startTestSimulator, type Rest, type TestSimulator, type Xml } from "./simulator";
 

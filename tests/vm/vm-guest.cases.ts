@@ -1,4 +1,4 @@
-import { vms } from "../../simulator/vms/tables";
+import { vms } from "../../simulator/inventory/vms/tables";
 import type { Seen, Step } from "../lifecycle/table";
 import { stoppedAndRunning } from "./steps";
 

@@ -1,5 +1,5 @@
-import { bootsOf, setGuest } from "../../simulator/vms/guest";
-import { seedVms } from "../../simulator/vms/seed";
+import { bootsOf, setGuest } from "../../simulator/vm/guest";
+import { seedVms } from "../../simulator/vm/seed";
 import { many } from "../support/simulator";
 import { GIB, VmSite } from "../simulator/vm-site";
 

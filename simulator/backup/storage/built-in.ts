@@ -1,7 +1,7 @@
 import type { Engine } from "../../core";
-import type { DiskRecord, Layer, LayerChange } from "../../disks/records";
-import { type Cluster, CLUSTER, ClusterFile, type Content, Volume } from "./clusters";
-import { type Extent, type ServedImage, serveImages } from "./image-server";
+import type { DiskRecord, Layer, LayerChange } from "../../inventory/disks/records";
+import { CLUSTER, ClusterFile, Volume, type Cluster, type Content } from "./clusters";
+import { serveImages, type Extent, type ServedImage } from "./image-server";
 import type { ImageStorage, Ticket, TicketStatus } from "./image-storage";
 import { asQcow2, unpackQcow2 } from "./qcow2";
 

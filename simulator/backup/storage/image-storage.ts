@@ -1,4 +1,4 @@
-import type { DiskRecord, Layer, LayerChange } from "../../disks/records";
+import type { DiskRecord, Layer, LayerChange } from "../../inventory/disks/records";
 
 /** The right to move one layer's data, as the engine hands it to a host's image daemon. */
 export interface Ticket {

@@ -1,5 +1,5 @@
 import { defineState, type Engine } from "../../core";
-import { layerChanged, layerPlugged } from "../../disks/tables";
+import { layerChanged, layerPlugged } from "../../inventory/disks/tables";
 import { BuiltInStorage } from "./built-in";
 import type { ImageStorage } from "./image-storage";
 

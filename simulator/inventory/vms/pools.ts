@@ -1,0 +1,21 @@
+import type { Vm, VmPoolType } from "../../../model";
+import { defineTable } from "../../core";
+
+export interface PoolRow {
+  id: string;
+  name: string;
+  description: string;
+  comment?: string;
+  clusterId: string;
+  templateId: string;
+  type: VmPoolType;
+  stateful: boolean;
+  autoStorageSelect: boolean;
+  maxUserVms: number;
+  prestartedVms: number;
+  useLatestTemplateVersion: boolean;
+  /** What its VMs get beyond the template's settings. */
+  vm?: Vm;
+}
+
+export const pools = defineTable<PoolRow>();
