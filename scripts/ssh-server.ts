@@ -37,7 +37,7 @@ function unpack(folder: string): string {
   const apt = privateApt(folder);
   apt("update");
   const plan = apt("install", "--simulate", "--no-install-recommends", ...PACKAGES);
-  const missingLibraries = [...plan.matchAll(/^Inst (lib\S+)/gm)].map(([, name]) => name);
+  const missingLibraries: string[] = plan.match(/(?<=^Inst )lib\S+/gm) ?? [];
   apt("download", ...new Set([...PACKAGES, ...missingLibraries]));
   const root = join(folder, "root");
   for (const file of readdirSync(folder).filter((name) => name.endsWith(".deb"))) {
