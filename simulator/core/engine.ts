@@ -9,6 +9,13 @@ export interface Part {
   routes?(router: Router): void;
   /** Adds what a new installation has, such as the `Blank` template. It must not need another part's to have run. */
   install?(engine: Engine): void;
+  /** For what API v3 has too. */
+  v3?: {
+    /** Each with the minor of 3.x that brought it. */
+    collections: Record<string, number>;
+    /** The members of each document beyond those that every object has, as v3/schema.ts writes them. */
+    documents: Record<string, string>;
+  };
 }
 
 export interface EngineOptions extends Partial<Timing> {

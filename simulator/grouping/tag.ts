@@ -89,6 +89,11 @@ tags.deleted.on((engine, tag) => {
 });
 
 export const part: Part = {
+  v3: {
+    collections: { tags: 1, "vms/tags": 1, "hosts/tags": 1, "users/tags": 1, "groups/tags": 1, "templates/tags": 5 },
+    documents: { tag: "host>host vm>vm template>template:5 user>user group>group parent/tag=parent>tag" },
+  },
+
   install(engine) {
     tags(engine).put({ id: ZERO_ID, name: "root", description: "root" });
   },

@@ -132,4 +132,7 @@ function routes(router: Router): void {
   router.delete("macpools/:pool", remove);
 }
 
-export const part: Part = { routes };
+export const part: Part = {
+  routes,
+  v3: { collections: { macpools: 6 }, documents: { mac_pool: "allow_duplicates default_pool ranges/range>range*" } },
+};

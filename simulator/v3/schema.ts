@@ -5,6 +5,8 @@
  * repeated element and `^` a value that replies give in upper case; `since` and `until` are minors of 3.x.
  * A few v4 paths are no v4 members: the handlers put them there, or take them away.
  */
+import { PARTS } from "../generated/parts";
+
 const RESOURCE =
   "@href @id actions>actions name description comment:3 link>link* creation_status/state=creation_status";
 const STATUS = "status/state=status status/detail=status_detail";
@@ -20,7 +22,10 @@ const MACHINE = `${RESOURCE} type ${STATUS} memory cpu>cpu cpu_shares:3 bios/boo
   migration>migration:6 io/threads:6 custom_emulated_machine:6 custom_cpu_model:6 small_icon>reference:6
   large_icon>reference:6 permissions/clone=clone_permissions:3`;
 
+const DECLARED_BESIDE_ROUTES = PARTS.flatMap(({ v3 }) => Object.entries(v3?.documents ?? {}));
+
 export const SHAPES: Record<string, string> = {
+  ...Object.fromEntries(DECLARED_BESIDE_ROUTES.map(([name, members]) => [name, `${RESOURCE} ${members}`.trim()])),
   reference: "@href @id name",
   link: "@href @rel",
   actions: "link>link*",
@@ -126,7 +131,6 @@ export const SHAPES: Record<string, string> = {
   snapshot: `${RESOURCE} type=snapshot_type vm>vm disks/disk>disk*:5 date snapshot_status persist_memorystate:3`,
   vmpool: `${RESOURCE} size cluster>cluster template>template vm>vm:6 prestarted_vms max_user_vms:3 display>display:4
     rng_device>rng_device:5 soundcard_enabled:5 type:5 use_latest_template_version:6`,
-  tag: `${RESOURCE} host>host vm>vm template>template:5 user>user group>group parent/tag=parent>tag`,
   domain: `${RESOURCE} user>user`,
   user: `${RESOURCE} domain>domain domain_entry_id:5 department logged_in namespace:5 last_name user_name principal:5
     password email groups/group>group*`,
@@ -144,7 +148,6 @@ export const SHAPES: Record<string, string> = {
   qos: `${RESOURCE} @type=type data_center>data_center max_throughput max_read_throughput max_write_throughput max_iops
     max_read_iops max_write_iops cpu_limit inbound_average inbound_peak inbound_burst outbound_average outbound_peak
     outbound_burst outbound_average_linkshare:6 outbound_average_upperlimit:6 outbound_average_realtime:6`,
-  mac_pool: `${RESOURCE} allow_duplicates default_pool ranges/range>range*`,
   range: "from to",
   cluster_quota_limit: `${RESOURCE} quota>reference cluster>cluster vcpu_limit vcpu_usage memory_limit memory_usage`,
   storage_quota_limit: `${RESOURCE} quota>reference storage_domain>storage_domain limit usage`,
