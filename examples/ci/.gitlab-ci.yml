@@ -7,7 +7,7 @@ default:
     name: pulumi/pulumi-nodejs:latest
     entrypoint: [""]
   before_script:
-    - npm ci && npm run plugin
+    - npm ci
 
 test:
   stage: test
@@ -22,7 +22,7 @@ preview:
   rules:
     - if: $CI_PIPELINE_SOURCE == "merge_request_event"
   script:
-    - pulumi preview --stack prod --refresh --diff
+    - pulumi preview --stack prod --refresh --run-program --diff
 
 apply:
   stage: deploy
@@ -30,7 +30,7 @@ apply:
   rules:
     - if: $CI_PIPELINE_SOURCE == "push" && $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
   script:
-    - pulumi up --stack prod --refresh --yes
+    - pulumi up --stack prod --refresh --run-program --yes
 
 drift:
   stage: deploy

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { LocalWorkspace } from "@pulumi/pulumi/automation";
@@ -16,9 +16,14 @@ test("the shop comes up, settles and goes down", async (t) => {
     rmSync(folder, { recursive: true });
   });
 
+  const plugin = { name: "ovirt", path: join(dirname(require.resolve("pulumi-ovirt/package.json")), "dist/plugin") };
   const stack = await LocalWorkspace.createStack(
     { projectName: "shop", stackName: "test", program: async () => shop() },
-    { workDir: folder, envVars: { PULUMI_BACKEND_URL: pathToFileURL(folder).href, PULUMI_CONFIG_PASSPHRASE: "test" } },
+    {
+      workDir: folder,
+      projectSettings: { name: "shop", runtime: "nodejs", plugins: { providers: [plugin] } },
+      envVars: { PULUMI_BACKEND_URL: pathToFileURL(folder).href, PULUMI_CONFIG_PASSPHRASE: "test" },
+    },
   );
   // Configuration wins over the OVIRT_* variables, so the test never reaches a real engine.
   await stack.setAllConfig({

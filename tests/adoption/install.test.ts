@@ -83,8 +83,6 @@ describe.each([
   test(
     "TypeScript goes up, in a user's own test against the simulator",
     async () => {
-      const { scripts } = JSON.parse(readFileSync(example("ci/package.json"), "utf8"));
-      expect(byTarball).toContain(scripts.plugin);
       const env = { ...place.env, PATH: [bareBin, join(ROOT, "node_modules/.bin")].join(delimiter) };
       expect(await succeed("npm", ["test"], { env, folder: copyOf("ci") })).toMatch(/pass 1\b/);
     },

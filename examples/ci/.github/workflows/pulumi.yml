@@ -19,7 +19,7 @@ jobs:
       - uses: actions/setup-node@v4
         with: { node-version: 22, cache: npm }
       - uses: pulumi/actions@v6 # With no command, it only installs the CLI.
-      - run: npm ci && npm run plugin
+      - run: npm ci
       - run: npm test
 
   engine:
@@ -47,13 +47,13 @@ jobs:
       - uses: actions/setup-node@v4
         with: { node-version: 22 }
       - uses: pulumi/actions@v6
-      - run: npm ci && npm run plugin
+      - run: npm ci
       - name: Preview
         if: github.event_name == 'pull_request'
-        run: pulumi preview --stack prod --refresh --diff
+        run: pulumi preview --stack prod --refresh --run-program --diff
       - name: Apply
         if: github.event_name == 'push'
-        run: pulumi up --stack prod --refresh --yes
+        run: pulumi up --stack prod --refresh --run-program --yes
       - name: Drift
         if: github.event_name == 'schedule'
         run: npx pulumi-ovirt drift --stack prod --format markdown | tee -a "$GITHUB_STEP_SUMMARY"
