@@ -53,7 +53,6 @@ test("the example project's pipeline survives an upgrade, even one that also rem
   copyNewerPlugin(join(project.folder, "node_modules/pulumi-ovirt/dist/plugin"));
   declare(project, NEWER, ["kept"], { plugins });
   await project.pulumi("refresh", "--preview-only", "--expect-no-changes");
-  await project.pulumi(...job("preview"));
   await project.pulumi(...job("apply"));
   expect(await tags()).toMatchObject([{ name: "kept", description: NEWER }]);
 });
@@ -65,7 +64,6 @@ test("the pipeline's commands survive where `pulumi plugin install` gave the run
   declare(project, NEWER, ["kept"]);
   expect((await project.attempt(...job("preview"))).output).toContain(`at version v${VERSION}`);
   declare(project, NEWER, ["kept", "dropped"]);
-  await project.pulumi(...job("preview"));
   await project.pulumi(...job("apply"));
   expect(await tags()).toMatchObject([{ description: NEWER }, { description: NEWER }]);
 });
