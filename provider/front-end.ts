@@ -10,6 +10,9 @@ export interface FrontEnd {
     /** Sentences, each of them whole. */
     allowMoreTime: string;
     nameIsOwn: string;
+    /** For a replacement that works only if the old object goes first, where the provider cannot ask for that. */
+    deleteFirst: string;
+    moveEngine(from: string): string;
     /** Clauses, which complete "…, or". */
     keepObject: string;
   };
@@ -33,6 +36,8 @@ const NONE: FrontEnd = {
     nextUpdate: "the next update",
     allowMoreTime: "Allow it more time.",
     nameIsOwn: "If it is the program's own, remove it first.",
+    deleteFirst: "Remove the old one first.",
+    moveEngine: () => "Import the objects again to move on purpose.",
     keepObject: "keep it",
   },
   timing: { quietMs: 0, handoverMs: 0, siblingsMs: 0, readsMs: 0 },

@@ -9,6 +9,13 @@ export interface EngineVersion {
   text: string;
 }
 
+/** What tells one installation from another. Engines from 4.4.3 show `instanceId`, and to administrators only. */
+export interface Installation {
+  instanceId?: string;
+  /** The engine's own id for whoever is logged in. Each installation makes these up for itself. */
+  userId?: string;
+}
+
 export type Query = Record<string, string | number | boolean | undefined>;
 
 export interface ReadOptions {
@@ -72,6 +79,8 @@ export interface Engine {
   readonly network: NetworkSettings;
 
   version(): Promise<EngineVersion>;
+
+  installation(): Promise<Installation>;
 
   get<Type extends StructName>(type: Type, path: string, options?: ReadOptions): Promise<Structs[Type]>;
 

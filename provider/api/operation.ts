@@ -6,6 +6,7 @@ import type {
   Api,
   Engine,
   EngineVersion,
+  Installation,
   ListOptions,
   ReadOptions,
   Reply,
@@ -51,6 +52,10 @@ export class Operation implements Engine {
 
   async version(): Promise<EngineVersion> {
     return (await this.profile()).version;
+  }
+
+  async installation(): Promise<Installation> {
+    return (await this.profile()).installation;
   }
 
   async get<Type extends StructName>(type: Type, path: string, options?: ReadOptions): Promise<Structs[Type]> {

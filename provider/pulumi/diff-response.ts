@@ -6,9 +6,9 @@ const { Kind } = PropertyDiff;
 const IN_PLACE = { add: Kind.ADD, update: Kind.UPDATE, delete: Kind.DELETE };
 const REPLACING = { add: Kind.ADD_REPLACE, update: Kind.UPDATE_REPLACE, delete: Kind.DELETE_REPLACE };
 
-export function diffResponse({ changes, unfinished, deletesFirst }: Difference): DiffResponse {
+export function diffResponse({ changes, isDue, deletesFirst }: Difference): DiffResponse {
   const response = new DiffResponse()
-    .setChanges(changes.has() || unfinished ? DiffResponse.DiffChanges.DIFF_SOME : DiffResponse.DiffChanges.DIFF_NONE)
+    .setChanges(changes.has() || isDue ? DiffResponse.DiffChanges.DIFF_SOME : DiffResponse.DiffChanges.DIFF_NONE)
     .setHasdetaileddiff(true)
     .setDeletebeforereplace(deletesFirst);
   const [changed, replacing] = [new Set<string>(), new Set<string>()];

@@ -4,21 +4,13 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync
 import { join } from "node:path";
 import { z } from "zod";
 import type { Intent, Origin } from "../lifecycle/operations/leftovers";
+import { folderInHome, ifPossible } from "./home";
 
 const intentShape = z.object({
   name: z.string().optional(),
   namesakes: z.array(z.string()),
   id: z.string().optional(),
 });
-
-/** A home that is missing, full or read-only must not stop a deployment: the engine's own evidence remains. */
-function ifPossible<Result>(work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
-}
 
 export class Intents {
   private readonly folder: string | undefined;
@@ -28,9 +20,7 @@ export class Intents {
   private earlier: Set<string> | undefined;
 
   constructor(env: NodeJS.ProcessEnv) {
-    const user = env.HOME || env.USERPROFILE;
-    const home = env.PULUMI_HOME || (user && join(user, ".pulumi"));
-    this.folder = home ? join(home, "ovirt", "creating") : undefined;
+    this.folder = folderInHome(env, "creating");
   }
 
   originOf(engineAddress: string, urn: string): Origin {

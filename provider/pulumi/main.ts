@@ -14,11 +14,16 @@ const MAX_MESSAGE_BYTES = 400 * 1024 * 1024;
 /** The CLI kills a plugin that takes much longer to leave. */
 const EXIT_GRACE_MS = 3000;
 
-let log: Log | undefined;
+let cliAddress = process.argv.slice(2).findLast((argument) => /^[\w.]+:\d+$/.test(argument));
+let cliLog: Log | undefined;
 let loading: Promise<Provider> | undefined;
 
+async function log(...line: Parameters<Log>): Promise<void> {
+  if (cliAddress) await (cliLog ??= logTo(cliAddress))(...line);
+}
+
 function provider(): Promise<Provider> {
-  loading ??= import("./provider.js").then(({ Provider }) => new Provider(async (...line) => log?.(...line)));
+  loading ??= import("./provider.js").then(({ Provider }) => new Provider(log, process.env, () => cliAddress));
   return loading;
 }
 
@@ -50,11 +55,11 @@ function served<Request, Response>(
 
 const handlers: Partial<IResourceProviderServer> = {
   handshake: unary((request) => {
-    log = logTo(request.getEngineAddress());
+    cliAddress = request.getEngineAddress();
     return new ProviderHandshakeResponse().setAcceptSecrets(true).setSupportsAutonamingConfiguration(true);
   }),
   attach: unary((request) => {
-    log = logTo(request.getAddress());
+    cliAddress = request.getAddress();
     return new Empty();
   }),
   getPluginInfo: unary(() => new PluginInfo().setVersion(VERSION)),
@@ -85,9 +90,6 @@ async function leave(server: Server, orphaned = false): Promise<void> {
 
 function main(): void {
   usePlainStructs();
-  const cliAddress = process.argv.slice(2).findLast((argument) => /^[\w.]+:\d+$/.test(argument));
-  if (cliAddress) log = (...line) => (log = logTo(cliAddress))(...line);
-
   const server = new Server({ "grpc.max_receive_message_length": MAX_MESSAGE_BYTES });
   server.addService(ResourceProviderService, handlers as IResourceProviderServer);
   server.bindAsync("127.0.0.1:0", ServerCredentials.createInsecure(), (error, port) => {

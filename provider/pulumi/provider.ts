@@ -21,6 +21,8 @@ export class Provider {
   constructor(
     private readonly log: Log,
     private readonly env: NodeJS.ProcessEnv = process.env,
+    /** Where the CLI listens, once it has said so. */
+    private readonly cliAddress: () => string | undefined = () => undefined,
   ) {
     useFrontEnd(PULUMI);
   }
@@ -33,11 +35,16 @@ export class Provider {
   }
 
   configure(request: pb.ConfigureRequest): pb.ConfigureResponse {
-    const configuration = configurationIn(decode(request.getArgs()).values);
+    const { values, secrets } = decode(request.getArgs());
+    const configuration = configurationIn(values);
     const [problem] = configuration.problems;
     const advice = this.hasStoredSettings ? `\n${STORED_SETTINGS_ADVICE}` : "";
     if (problem) throw new Error(`${formatPath(problem.path)}: ${problem.reason}${advice}`);
-    const session = new Session(configuration, this.log, withCaFileLocated(this.env, pluginSearchPath(this.env)));
+    const session = new Session(configuration, this.log, withCaFileLocated(this.env, pluginSearchPath(this.env)), {
+      cliAddress: this.cliAddress(),
+      urn: request.getUrn(),
+      isAddressSecret: secrets.some(([name]) => name === "url"),
+    });
     this.configured = { session, calls: new ResourceCalls(session) };
     return new pb.ConfigureResponse()
       .setAcceptsecrets(true)

@@ -51,6 +51,20 @@ export class Secrets {
       .sort((a, b) => b.length - a.length);
   }
 
+  /** Whether stored outputs hold in clear what is now a secret. Only an update stores them anew. */
+  areExposedIn({ values, secrets }: Decoded): boolean {
+    const isExposed = (value: Value | undefined, path: Path): boolean => {
+      if (value === undefined || secrets.some((secret) => isWithin(path, secret))) return false;
+      if (this.anyOrder.some((secret) => isWithin(path, secret))) return true;
+      const leadsOn = (secret: Path): boolean => isWithin(path, secret.slice(0, path.length));
+      if (typeof value !== "object" || !this.anyOrder.some(leadsOn)) return false;
+      return Object.entries(value).some(([step, inner]) =>
+        isExposed(inner, [...path, Array.isArray(value) ? Number(step) : step]),
+      );
+    };
+    return isExposed(values, []);
+  }
+
   touches(path: Path): boolean {
     return this.asGiven.some((secret) => isWithin(path, secret) || isWithin(secret, path));
   }

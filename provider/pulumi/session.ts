@@ -1,17 +1,30 @@
+import { createHash } from "node:crypto";
 import { connect, type Connection } from "../api";
 import type { Configuration } from "../lifecycle/definitions/configuration";
 import { messageOf } from "../lifecycle/errors";
 import type { Operation } from "../lifecycle/operations";
 import { Run } from "../lifecycle/ordering/run";
+import { MOVE_VARIABLE } from "./front-end";
 import type { Level, Log } from "./host";
 import { Intents } from "./intents";
+import { Journal } from "./journal";
 import type { Secrets } from "./secrets";
+import { StackState } from "./stack-state";
 import { parseUrn } from "./tokens";
 
 export interface Call {
   urn: string;
   secrets: Secrets;
   timeoutMs: number;
+}
+
+/** What is known of the run besides the settings. */
+export interface Surroundings {
+  /** Where the CLI listens. Without it, this process is the whole run, and no state is read. */
+  cliAddress?: string;
+  /** The provider's own. */
+  urn?: string;
+  isAddressSecret?: boolean;
 }
 
 const REPLACEMENT_NOTE =
@@ -23,7 +36,9 @@ function shellWord(text: string): string {
 
 /** One configured provider: its connection, and the calls that are under way. */
 export class Session {
-  private readonly run = new Run();
+  readonly state: StackState | undefined;
+  readonly run: Run;
+  private readonly journal: Journal;
   private readonly cancellation = new AbortController();
   private readonly calls = new Set<Promise<unknown>>();
   private readonly intents: Intents;
@@ -35,8 +50,16 @@ export class Session {
     readonly configuration: Configuration,
     private readonly log: Log,
     private readonly env: NodeJS.ProcessEnv,
+    readonly surroundings: Surroundings = {},
   ) {
     this.intents = new Intents(env);
+    const state = (this.state = surroundings.cliAddress ? new StackState(env) : undefined);
+    const journal = (this.journal = new Journal(env, surroundings.cliAddress));
+    this.run = new Run({
+      holders: async () => state?.holders(),
+      add: (claim) => journal.add(claim),
+      claims: () => journal.claims(),
+    });
   }
 
   /** Runs `work` with no operation while the configuration is unknown. No secret gets into its logs or its error. */
@@ -47,6 +70,7 @@ export class Session {
       (message: string): void => {
         logged = logged.then(() => this.log(level, call.urn, call.secrets.hide(message)));
       };
+    this.state?.learn(call.urn);
     const result = work(this.operation(call, say));
     this.calls.add(result);
     try {
@@ -78,6 +102,7 @@ export class Session {
     this.cancel();
     if (!orphaned) this.intents.dropEnded();
     await Promise.allSettled(this.calls);
+    this.journal.close();
     await this.connection?.close();
   }
 
@@ -91,6 +116,7 @@ export class Session {
     if (!connection) return undefined;
     const onDebug = this.env.OVIRT_DEBUG ? say("debug") : undefined;
     const { token, name } = parseUrn(urn);
+    const { origin, username } = connection.settings;
     return {
       engine: connection.operation({
         signal: this.cancellation.signal,
@@ -100,7 +126,12 @@ export class Session {
         onDebug,
       }),
       run: this.run,
-      origin: this.intents.originOf(connection.settings.origin, urn),
+      origin: this.intents.originOf(origin, urn),
+      connection: {
+        address: this.surroundings.isAddressSecret ? undefined : new URL(origin).host,
+        login: username && createHash("sha256").update(username).digest("hex").slice(0, 8),
+        movesFrom: this.env[MOVE_VARIABLE]?.trim(),
+      },
       warn: say("warning"),
       inform: say("info"),
       importCommand: (id) =>

@@ -10,7 +10,11 @@ export function nameInToken(token: string): string {
 }
 
 /** A URN is `urn:pulumi:STACK::PROJECT::PARENT-TYPE$TYPE::NAME`. */
-export function parseUrn(urn: string): { token: string; name: string } {
-  const [, , types = "", ...name] = urn.split("::");
-  return { token: types.slice(types.lastIndexOf("$") + 1), name: name.join("::") };
+export function parseUrn(urn: string): { stack: string; token: string; name: string } {
+  const [head = "", , types = "", ...name] = urn.split("::");
+  return {
+    stack: head.slice("urn:pulumi:".length),
+    token: types.slice(types.lastIndexOf("$") + 1),
+    name: name.join("::"),
+  };
 }

@@ -50,6 +50,7 @@ export interface Outcome {
 export class YamlProject {
   readonly folder = join(scratchFolder(), "project");
   readonly env: Record<string, string>;
+  private pluginFolder = PLUGIN_FOLDER;
 
   constructor(env: Record<string, string>) {
     mkdirSync(this.folder);
@@ -65,8 +66,18 @@ export class YamlProject {
 
   /** `program` holds `resources`, `outputs` and the like. */
   write(program: object) {
-    const plugins = { providers: [{ name: "ovirt", path: PLUGIN_FOLDER }] };
-    writeFileSync(join(this.folder, "Pulumi.yaml"), stringify({ name: "site", runtime: "yaml", plugins, ...program }));
+    const plugins = { providers: [{ name: "ovirt", path: this.pluginFolder }] };
+    writeFileSync(
+      join(this.folder, "Pulumi.yaml"),
+      stringify({ name: "site", runtime: "yaml", plugins, ...program }, { aliasDuplicateObjects: false }),
+    );
+  }
+
+  /** From the next `write` on, the plugin alone has this variable, given as `NAME=value`. */
+  launchPluginWith(variable: string) {
+    this.pluginFolder = scratchFolder();
+    const script = `#!/bin/sh\n${variable} exec "${join(PLUGIN_FOLDER, "pulumi-resource-ovirt")}" "$@"\n`;
+    writeFileSync(join(this.pluginFolder, "pulumi-resource-ovirt"), script, { mode: 0o755 });
   }
 
   attempt(...args: string[]): Promise<Outcome> {

@@ -1,4 +1,4 @@
-import type { EngineVersion } from "../engine";
+import type { EngineVersion, Installation } from "../engine";
 import type { ResolvedSettings } from "../settings";
 import { childOf, type XmlElement } from "../xml/document";
 import { Failure } from "./failures";
@@ -8,6 +8,7 @@ export interface EngineProfile {
   basePath: string;
   apiVersion: 3 | 4;
   version: EngineVersion;
+  installation: Installation;
 }
 
 /** The places to look for the API, in order. Engines before 3.4 have only `/api`, and those from 4.0 lack it. */
@@ -26,10 +27,15 @@ export function profileOf(root: XmlElement | undefined, basePath: string, settin
   const text = childOf(apiVersion === 3 ? product : stated, "full_version")?.text || `${major}.${minor}.${build}`;
   if (settings.apiVersion && settings.apiVersion !== apiVersion) throw wrongApiVersion(settings);
   // API v3 stopped growing with 3.6, whichever engine serves it.
-  if (apiVersion === 3 && major > 3) {
-    return { basePath, apiVersion, version: { major: 3, minor: 6, build: 0, text: `${text} (through API v3)` } };
-  }
-  return { basePath, apiVersion, version: { major, minor, build, text } };
+  const version =
+    apiVersion === 3 && major > 3
+      ? { major: 3, minor: 6, build: 0, text: `${text} (through API v3)` }
+      : { major, minor, build, text };
+  const installation = {
+    instanceId: childOf(product, "instance_id")?.text || undefined,
+    userId: childOf(root, "authenticated_user")?.attributes.id,
+  };
+  return { basePath, apiVersion, version, installation };
 }
 
 export function noApi(settings: ResolvedSettings): Failure {

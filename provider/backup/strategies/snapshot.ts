@@ -4,15 +4,18 @@ import { uninterrupted } from "../../api/transfer/transfer";
 import type { Run } from "./strategy";
 
 /** The description is all that tells our snapshots from other people's. */
-function descriptionOf(backupId: string): string {
-  return `pulumi-ovirt backup ${backupId}`;
+const MARK = "pulumi-ovirt backup ";
+
+/** The id of the backup that a snapshot was taken for. */
+export function backupIdOf({ description = "" }: Snapshot): string | undefined {
+  return description.startsWith(MARK) ? description.slice(MARK.length) : undefined;
 }
 
 /** Takes a snapshot of the chosen disks, without memory, and gives its id. */
 export async function takeSnapshot({ engine, subject, journal }: Run): Promise<string> {
   const collection = `vms/${subject.id}/snapshots`;
   const doing = `taking a snapshot of VM ${subject.name}`;
-  const description = descriptionOf(journal.entries.backupId);
+  const description = MARK + journal.entries.backupId;
   const find = async (from: Engine): Promise<Snapshot | undefined> =>
     (await from.list("Snapshot", collection)).find((snapshot) => snapshot.description === description);
   const opener = uninterrupted(engine);
@@ -41,7 +44,7 @@ export async function diskInSnapshot(
 }
 
 export function removeSnapshotsOf(engine: Engine, vmId: string, backupIds: readonly string[]): Promise<void> {
-  const descriptions = new Set<string | undefined>(backupIds.map(descriptionOf));
+  const descriptions = new Set<string | undefined>(backupIds.map((id) => MARK + id));
   return removeSnapshots(engine, vmId, ({ description }) => descriptions.has(description));
 }
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Environment } from "../../api";
+import type { StateResource } from "../../pulumi/checkpoint";
 import { parseUrn } from "../../pulumi/tokens";
-import type { StateResource } from "../project";
 
 const withMappings = z.object({ __internal: z.object({ envVarMappings: z.record(z.string(), z.string()) }) });
 

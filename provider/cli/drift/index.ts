@@ -3,16 +3,17 @@ import { configurationShape } from "../../lifecycle/definitions/configuration";
 import { messageOf } from "../../lifecycle/errors";
 import { contextOf, diff, refresh, type Operation, type Stored } from "../../lifecycle/operations";
 import { formatPath, parsePath } from "../../lifecycle/values/paths";
+import { isManaged, type StateResource } from "../../pulumi/checkpoint";
 import { configurationIn } from "../../pulumi/config-calls";
 import { programFolderOf, searchPathOf, withCaFileLocated } from "../../pulumi/project-folders";
 import { Secrets } from "../../pulumi/secrets";
 import { Session } from "../../pulumi/session";
 import { STORED_SETTINGS_ADVICE, withStoredSettingsAdvice } from "../../pulumi/stored-settings";
-import { nameInToken, parseUrn, tokenOf } from "../../pulumi/tokens";
+import { nameInToken, parseUrn } from "../../pulumi/tokens";
 import { decodeJson } from "../../pulumi/wire";
 import { resources } from "../../resources";
 import { print, warn } from "../output";
-import { projectFolder, stackResources, type StateResource } from "../project";
+import { projectFolder, stackResources } from "../project";
 import { environmentOf } from "./environment";
 import { eventsBehind } from "./events";
 import { driftedProperty } from "./properties";
@@ -97,17 +98,13 @@ function sessionOf(provider: StateResource | undefined, folders: readonly string
   return new Session(configuration, async (level, _urn, line) => void (level === "warning" && warn(line)), env);
 }
 
-function isManaged({ type, id, external, delete: isReplaced, pendingReplacement }: StateResource): boolean {
-  return type === tokenOf(nameInToken(type)) && id !== "" && !external && !isReplaced && !pendingReplacement;
-}
-
 export async function drift({ stack, cwd, format }: Flags): Promise<DriftReport["status"]> {
   if (cwd) process.chdir(cwd);
   const project = projectFolder() ?? process.cwd();
   const state = await stackResources(stack);
   // Relative paths in the state start where Pulumi runs the plugin.
   process.chdir(programFolderOf(project));
-  const managed = state.filter(isManaged);
+  const managed = state.filter((entry) => isManaged(entry) && !entry.delete);
   const providers = [...new Set(managed.map(({ provider }) => provider))].map((reference) => ({
     session: sessionOf(
       state.find(({ urn, id }) => `${urn}::${id}` === reference),

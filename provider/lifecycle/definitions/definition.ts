@@ -23,6 +23,8 @@ export interface Context {
   inform(message: string): void;
   /** The front end's command that adopts an existing object as this resource. */
   importCommand(id: string): string;
+  /** Whether the program has this object as a resource of its own, so that no other may destroy it. */
+  isWanted(kind: Kind, id: string): Promise<boolean>;
   /** Runs `work` while no other operation of this run holds `key`. It is not re-entrant. */
   exclusive<Result>(key: string, work: () => Promise<Result>): Promise<Result>;
   /** The other creates, updates and deletes that are under way. */
@@ -116,6 +118,8 @@ export interface UpdateStep<Entity, V> extends ObjectStep<Entity, V> {
 
 export interface DeleteStep<Entity, V> extends ObjectStep<Entity, V> {
   declared: Some<V>;
+  /** Whether this run is replacing that object, and deletes it before it makes the new one. */
+  goesFirst(kind: Kind, id: string): boolean;
   /** Sends the DELETE, and waits until the object is gone. */
   remove(options?: { query?: Query; retryOn?: RegExp }): Promise<void>;
 }
@@ -126,6 +130,14 @@ export interface ReplaceStep<Entity, V> extends ObjectStep<Entity, V>, Draft<V> 
   declared: Some<V>;
   /** The old object, and what depends on it, goes before the new one is made. */
   deletesFirst: boolean;
+  /** Whether another object, by its resource's name and its id, is sure to be there still when this one is deleted. */
+  outlasts(resource: string, id: string): Promise<boolean>;
+}
+
+/** Objects that the engine destroys with another, and that can be resources themselves. */
+export interface Parts<Entity, V> {
+  kind: Kind;
+  among(ids: readonly string[], step: ObjectStep<Entity, V>): Promise<string[]> | string[];
 }
 
 /** All that is said about a resource. Every step has a default; write only those that need the engine's choreography. */
@@ -140,6 +152,8 @@ export interface Definition<Entity, V> {
   timeoutMinutes?: number | ((inputs: Values) => number);
   /** The forms of import id, where they are not the usual ones; false if it cannot be imported. */
   importForms?: readonly string[] | false;
+  /** It is kept outside the engine, and can be read without one. */
+  isOffEngine?: boolean;
   /** The old object must go before its replacement is made. Without this, only when both have one unique name. */
   deletesFirst?: boolean;
 
@@ -161,6 +175,8 @@ export interface Definition<Entity, V> {
   alreadyHolds?(step: ReplaceStep<Entity, V>): Promise<readonly string[]>;
   /** Before a replacement, read-only: warns of what goes with the old object, and throws if that cannot go. */
   planReplace?(step: ReplaceStep<Entity, V>): Promise<void> | void;
+  /** A delete or a replacement is refused while the program keeps one of these. */
+  takesAlong?: Parts<Entity, V>;
   /** Whether work that the last update had to put off is still to do. Every diff asks, so go by `notes` first. */
   isDue?(step: Context & { id: string; path: string }): Promise<boolean>;
 

@@ -7,7 +7,7 @@ import { parsePath, valueAt, type Path } from "../values/paths";
 import type { Activity } from "../ordering/precedence";
 import type { Run } from "../ordering/run";
 import { parse } from "../schema/parse";
-import { withoutMarks } from "../values/stored";
+import { withoutMarks, type EngineStamp } from "../values/stored";
 import { hasUnknown, knownPart, overlay, type Value, type Values } from "../values/values";
 import type { Origin } from "./leftovers";
 
@@ -21,6 +21,8 @@ export interface Operation {
   importCommand(id: string): string;
   /** Without it, a create does not look for what a killed run left. */
   origin?: Origin;
+  /** What the state records of the connection, and the engine that the user has asked to move away from. */
+  connection?: Pick<EngineStamp, "address" | "login"> & { movesFrom?: string };
 }
 
 /** A resource as the front end stores it. */
@@ -42,10 +44,15 @@ export function contextOf(operation: Operation, notes: Values = {}, activity?: A
     memo: run.memo,
     directory: new Directory(engine, run.memo),
     others: () => run.othersThan(activity),
+    isWanted: (kind, id) => run.custody.isWanted({ resource: kind.type, id }),
     after: (precedent) => run.after(activity, engine, precedent),
     exclusive: (key, work) => run.exclusive(activity, key, work),
     waitForOthers: (probe, doing) => run.waitForOthers(activity, engine, probe, doing),
   };
+}
+
+export function identityOf({ origin }: Operation): string {
+  return origin?.identity ?? "";
 }
 
 export function activityOf({ roles = [] }: Resource, verb: Activity["verb"], id?: string): Activity {

@@ -8,7 +8,7 @@ import { inputName, isWithin, type Path } from "../values/paths";
 import type { ReferenceIds } from "../references/references";
 import { spellScalar } from "../schema/parse";
 import { isFixed, without, withoutWriteOnly } from "../schema/shape";
-import { withBookkeeping } from "../values/stored";
+import { withBookkeeping, type Bookkeeping } from "../values/stored";
 import { updateBody } from "../schema/update-body";
 import type { Value, Values } from "../values/values";
 import { layeredBlock, wantedOf } from "../values/wanted";
@@ -24,6 +24,8 @@ export interface Goal {
   references: ReferenceIds;
   ignored: readonly Path[];
   creating: boolean;
+  /** What is stored with the result, whether or not it succeeds. */
+  records: Pick<Bookkeeping, "engine" | "unowned">;
   /** Leaves out of the wanted values the defaults that this engine is too old for. */
   supported(values: Values): Values;
 }
@@ -89,6 +91,7 @@ export class Convergence {
     await (resource.update ? resource.update(step) : step.put());
     const { actual } = await this.verified(hasWork ? await this.read() : step, isNew);
     return withBookkeeping(outputsOf(resource.shape, actual, goal.declared), {
+      ...goal.records,
       references: goal.references,
       notes: context.notes,
     });
@@ -103,6 +106,7 @@ export class Convergence {
     const attempted = inputsToRead(resource, { ...goal, before: withoutWriteOnly(resource.shape, goal.before) });
     const declared = without(resource.shape, attempted, ({ secret }) => secret === true);
     const state = withBookkeeping(outputsOf(resource.shape, this.seen?.actual ?? declared), {
+      ...goal.records,
       references: { ...earlier, ...goal.references },
       notes: context.notes,
       unfinished: { creating: goal.creating, declared },

@@ -1,7 +1,7 @@
 import type { Identified } from "../../../model";
 import type { AddRequest, Context, CreateStep, Resource } from "../definitions/definition";
 import { collectionPath, pathOf } from "../references/kinds";
-import { generateId, needsUniqueName } from "../references/naming";
+import { generateId, isMarkedFor, needsUniqueName } from "../references/naming";
 import { unresolved } from "../references/references";
 import { writeBlock } from "../schema/mapping";
 import { inputsOf } from "../schema/shape";
@@ -10,10 +10,11 @@ import { predictOutputs } from "../values/outputs";
 import { marksOf } from "../values/stored";
 import type { Values } from "../values/values";
 import { wantedOf } from "../values/wanted";
-import { activityOf, canonical, contextOf, draftOf, labelOf, type Operation } from "./context";
+import { activityOf, canonical, contextOf, draftOf, identityOf, labelOf, type Operation } from "./context";
 import { Convergence } from "./converge";
 import { Leftovers } from "./leftovers";
 import { checkNameIsFree, holdersOfName } from "./name-check";
+import { stampFor } from "./own-engine";
 import { prepare, type Prepared } from "./prepare";
 
 function withDefaults(resource: Resource, declared: Values): Values {
@@ -41,7 +42,9 @@ async function plan(
   });
   const wanted = prepared.supported(withDefaults(resource, prepared.values));
   const { autoNamed } = marksOf(inputs);
-  if (!autoNamed) await checkNameIsFree(resource, operation, context, wanted, { preview });
+  // A name that follows the user's own pattern can be taken like any other.
+  if (!autoNamed || !isMarkedFor(identityOf(operation), String(wanted.name)))
+    await checkNameIsFree(resource, operation, context, wanted, { preview });
   const leftovers = Leftovers.of(resource, operation, context, wanted, autoNamed);
   await leftovers?.check();
   const changes = compare(resource.shape, { values: wanted, removals: [] }, {}, {});
@@ -120,6 +123,7 @@ export async function create(
     const planned = await plan(resource, operation, context, inputs, false);
     const { values: declared, wanted, references, supported, leftovers } = planned;
     activity.values = declared;
+    const records = { engine: await stampFor(resource, operation) };
     const convergence = (id: string): Convergence =>
       new Convergence(resource, context, {
         id,
@@ -127,12 +131,15 @@ export async function create(
         before: declared,
         references,
         supported,
+        records,
         ignored: [],
         creating: true,
       });
     const step = createStep(resource, context, wanted, {
       created(id) {
         activity.id = id;
+        // A replacement can get the id of what it replaces, whose delete may come after it.
+        operation.run.custody.note({ resource: resource.name, id, identity: identityOf(operation), verb: "keep" });
         leftovers?.record(id);
       },
       newId: () => generateId(operation.origin?.identity),

@@ -1,15 +1,17 @@
 import { isDeepStrictEqual } from "node:util";
-import { Changes, compare, type Change } from "../values/changes";
-import type { Context, ReplaceStep, Resource } from "../definitions/definition";
+import { unownedUnder } from "../custody/ownership";
+import type { Context, Resource } from "../definitions/definition";
 import { needsUniqueName } from "../references/naming";
-import { isWithin, type Path } from "../values/paths";
 import { rememberedBy, resolveReferences } from "../references/references";
 import { inputsOf, isFixed, withoutWriteOnly } from "../schema/shape";
+import { Changes, compare, type Change } from "../values/changes";
+import { isWithin, type Path } from "../values/paths";
 import { bookkeepingOf, marksOf } from "../values/stored";
 import { hasUnknown, type Values } from "../values/values";
 import { layeredBlock, wantedOf } from "../values/wanted";
-import { apiPath, canonical, contextOf, draftOf, labelOf, observe, type Operation, type Stored } from "./context";
-import { previewCreate } from "./create";
+import { apiPath, canonical, contextOf, identityOf, labelOf, type Operation, type Stored } from "./context";
+import { requireOwnAddress } from "./own-engine";
+import { replaceStep } from "./replace";
 
 export interface DiffRequest {
   stored: Stored;
@@ -21,8 +23,9 @@ export interface DiffRequest {
 
 export interface Difference {
   changes: Changes;
-  /** The last create or update failed half way or put work off, so an update is due whatever the changes. */
-  unfinished: boolean;
+  isReplaced: boolean;
+  /** An update is due whatever the changes: the last one failed half way or put work off, or ownership has changed. */
+  isDue: boolean;
   /** It holds for a replacement that the program forces, too. */
   deletesFirst: boolean;
 }
@@ -90,61 +93,55 @@ function replaces({ property }: Change): boolean {
   return property.cost === "replace";
 }
 
-/** The changes that remain once the resource has had its say on being replaced. */
-async function planReplacement(
+/** Without the changes that describe the object as it is, and so are no reason to replace it. */
+async function notYetHeld(
   resource: Resource,
   operation: Operation,
-  { stored, inputs }: DiffRequest,
+  request: DiffRequest,
   changes: Changes,
-  deletesFirst: boolean,
 ): Promise<Changes> {
-  if (!resource.alreadyHolds && !resource.planReplace) return changes;
-  const { id } = stored;
-  const context = contextOf(operation, bookkeepingOf(stored.state).notes);
-  const options = { remembered: rememberedBy(resource, stored), lenient: true };
-  const resolved = async (spelt: Values): Promise<Values> =>
-    (await resolveReferences(resource, context, canonical(resource, spelt), options)).values;
-  const declared = await resolved(stored.inputs);
-  const seen = await observe(resource, context, id, declared);
-  if (!seen) return changes;
-  const step: ReplaceStep<object, Values> = {
-    ...context,
-    ...seen,
-    ...draftOf(await resolved(inputs)),
-    ...{ id, path: apiPath(resource, id), label: labelOf(resource, seen.actual, id), declared, deletesFirst },
-  };
-  const held = (await resource.alreadyHolds?.(step)) ?? [];
-  const remaining = changes.where(({ path }) => !held.includes(String(path[0])));
-  if (remaining.all.some(replaces)) await resource.planReplace?.(step);
-  return remaining;
+  if (!resource.alreadyHolds || !changes.all.some(replaces)) return changes;
+  const replacement = { identity: identityOf(operation), deletesFirst: false, root: undefined };
+  const step = await replaceStep(resource, operation, request, replacement);
+  const held = step ? await resource.alreadyHolds(step) : [];
+  return changes.where(({ path }) => !held.includes(String(path[0])));
 }
 
+function noteKept(resource: Resource, operation: Operation, { id, state }: Stored, changes: Changes): void {
+  const { custody, yieldingNames } = operation.run;
+  const held = { resource: resource.name, id };
+  // With any change, the front end may still decide to replace it.
+  const replaced = !changes.has() && custody.countsOn(held);
+  if (replaced) {
+    throw new Error(
+      `The ${labelOf(resource, state, id)} cannot outlast the old object of ${replaced}, which is being replaced. ` +
+        "Let it refer to that resource by its id, or remove it.",
+    );
+  }
+  if (changes.has("name")) yieldingNames.add(id);
+  custody.note({ ...held, identity: identityOf(operation), verb: "keep" });
+}
+
+/** Says what changes. A replacement, this one or one that the front end decides on, goes through `planReplacement`. */
 export async function diff(
   resource: Resource,
   operation: Operation | undefined,
   request: DiffRequest,
 ): Promise<Difference> {
-  const { stored, inputs, fromProgram } = request;
-  // Before a replacement that deletes first, each dependent is asked about with its references unknown.
-  const isPlanned = fromProgram || hasUnknown(inputs);
+  const { stored, inputs, ignored, fromProgram } = request;
+  if (operation && fromProgram) await requireOwnAddress(resource, operation, stored);
   let changes = await declaredChanges(resource, operation && contextOf(operation), request);
   // A refusal wins over a replacement: the update then fails with its reason, and the object stays.
   const refused = changes.where(({ property, to }) => property.cost === "refuse" && !hasUnknown(to));
   if (fromProgram && refused.has()) changes = changes.where((change) => !replaces(change));
+  if (operation && (fromProgram || hasUnknown(inputs)))
+    changes = await notYetHeld(resource, operation, request, changes);
+  const isReplaced = changes.all.some(replaces);
+  if (operation && fromProgram && !isReplaced) noteKept(resource, operation, stored, changes);
 
   const keepsName = needsUniqueName(resource, inputs) && !marksOf(inputs).autoNamed && !changes.has("name");
-  const deletesFirst = resource.deletesFirst ?? keepsName;
-  if (operation && isPlanned) {
-    if (changes.all.some(replaces))
-      changes = await planReplacement(resource, operation, request, changes, deletesFirst);
-    if (changes.has()) operation.run.yieldingNames.add(stored.id);
-    const isReplaced = changes.all.some(replaces);
-    if (fromProgram && isReplaced && deletesFirst) {
-      // Without a preview, the old object would be gone before anything showed that the new one cannot be made.
-      await previewCreate(resource, { ...operation, warn: () => undefined, inform: () => undefined }, inputs);
-    }
-    if (fromProgram && !isReplaced && operation.origin)
-      operation.run.keep(resource.name, stored.id, operation.origin.identity);
-  }
-  return { changes, deletesFirst, unfinished: fromProgram && (await isUnfinished(resource, operation, stored)) };
+  const isOwnershipNew = (): boolean =>
+    !isDeepStrictEqual(unownedUnder(resource, stored, ignored), bookkeepingOf(stored.state).unowned ?? []);
+  const isDue = fromProgram && (isOwnershipNew() || (await isUnfinished(resource, operation, stored)));
+  return { changes, isReplaced, isDue, deletesFirst: resource.deletesFirst ?? keepsName };
 }

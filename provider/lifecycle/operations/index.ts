@@ -5,5 +5,7 @@ export { PartialFailure } from "./converge";
 export { create, previewCreate } from "./create";
 export { remove } from "./delete";
 export { diff, type Difference } from "./diff";
+export { requireOwnEngine } from "./own-engine";
+export { needsOldGone, planReplacement, type ReplaceRequest } from "./replace";
 export { adopt, locate, refresh } from "./read";
 export { previewUpdate, update } from "./update";

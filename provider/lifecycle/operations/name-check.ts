@@ -7,6 +7,15 @@ import { scopeOf } from "../references/references";
 import type { Values } from "../values/values";
 import type { Operation } from "./context";
 
+export class NameTaken extends PropertyError {
+  constructor(
+    readonly holderId: string,
+    reason: string,
+  ) {
+    super("name", reason);
+  }
+}
+
 /** The objects that have this name where the resource's object would need it. */
 export async function holdersOfName(resource: Resource, context: Context, values: Values): Promise<Located[]> {
   const { kind } = resource;
@@ -32,8 +41,8 @@ export async function checkNameIsFree(
   const advice = ownId
     ? "Choose another name."
     : `${frontEnd().advice.nameIsOwn} Choose another name, or adopt it with: ${operation.importCommand(holder.id)}`;
-  throw new PropertyError(
-    "name",
+  throw new NameTaken(
+    holder.id,
     `The ${resource.kind.noun} "${holder.entity.name}" already exists (${holder.id}). ${advice}`,
   );
 }

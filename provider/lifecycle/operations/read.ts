@@ -1,17 +1,19 @@
 import type { Context, Resource } from "../definitions/definition";
-import { importInputs, refreshInputs } from "../values/drift";
+import { isSupported } from "../definitions/versions";
 import { LookupError } from "../errors";
 import { isUuid } from "../references/kinds";
-import { outputsOf } from "../values/outputs";
 import { rememberedBy, resolveReferences, stillUsed } from "../references/references";
 import { without } from "../schema/shape";
+import { importInputs, refreshInputs } from "../values/drift";
+import { outputsOf } from "../values/outputs";
 import { bookkeepingOf, marksOf, withBookkeeping, withMarks } from "../values/stored";
-import { isSupported } from "../definitions/versions";
 import { canonical, contextOf, observe, type Operation, type Stored } from "./context";
+import { requireOwnEngine, requireOwnSite, stampFor } from "./own-engine";
 
 /** The stored resource as the engine has it now, or undefined if the engine says that it is gone. */
 export async function refresh(resource: Resource, operation: Operation, stored: Stored): Promise<Stored | undefined> {
-  const { notes, unfinished } = bookkeepingOf(stored.state);
+  const { notes, unfinished, unowned } = bookkeepingOf(stored.state);
+  const engine = await requireOwnEngine(resource, operation, stored, { mayMove: true });
   const context = contextOf(operation, notes);
   const { values: declared, references } = await resolveReferences(
     resource,
@@ -20,13 +22,19 @@ export async function refresh(resource: Resource, operation: Operation, stored: 
     { remembered: rememberedBy(resource, stored), lenient: true },
   );
   const seen = await observe(resource, context, stored.id, declared);
-  if (!seen) return undefined;
+  if (!seen) return void (await requireOwnSite(resource, operation, stored, { mayMove: true }));
 
   const marks = marksOf(stored.inputs);
   const inputs = refreshInputs(resource.shape, stored.inputs, declared, seen.actual);
   if (marks.autoNamed) inputs.name = stored.inputs.name;
   const outputs = outputsOf(resource.shape, seen.actual, declared);
-  const state = withBookkeeping(outputs, { references: stillUsed(resource, references, inputs), notes, unfinished });
+  const state = withBookkeeping(outputs, {
+    references: stillUsed(resource, references, inputs),
+    notes,
+    unfinished,
+    unowned,
+    engine,
+  });
   return { id: stored.id, inputs: withMarks(inputs, marks), state };
 }
 
@@ -58,6 +66,10 @@ export async function adopt(resource: Resource, operation: Operation, text: stri
     resource.imported?.(seen.actual, seen.entity) ?? seen.actual,
     (property, value) => !isSupported(property, value, version),
   );
-  const state = withBookkeeping(outputsOf(resource.shape, seen.actual), { references: {}, notes: context.notes });
+  const state = withBookkeeping(outputsOf(resource.shape, seen.actual), {
+    references: {},
+    notes: context.notes,
+    engine: await stampFor(resource, operation),
+  });
   return { id, inputs: withMarks(importInputs(resource.shape, declarable), { imported: true }), state };
 }

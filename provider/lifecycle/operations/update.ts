@@ -1,3 +1,4 @@
+import { unownedUnder, withoutEntries } from "../custody/ownership";
 import type { Context, Resource } from "../definitions/definition";
 import { PropertyError } from "../errors";
 import { rememberedBy, resolveReferences, stillThere, unresolved } from "../references/references";
@@ -23,6 +24,7 @@ import {
 import { changesTowards, Convergence, inputsToRead, type Goal } from "./converge";
 import { declaredChanges } from "./diff";
 import { checkNameIsFree } from "./name-check";
+import { requireOwnEngine } from "./own-engine";
 import { prepare } from "./prepare";
 
 export interface UpdateRequest {
@@ -59,7 +61,8 @@ async function goalOf(
   preview: boolean,
 ): Promise<Goal> {
   const { stored, inputs } = request;
-  const { unfinished } = bookkeepingOf(stored.state);
+  const { unfinished, unowned = [] } = bookkeepingOf(stored.state);
+  const engine = await requireOwnEngine(resource, operation, stored);
   const remembered = rememberedBy(resource, stored);
   const earlier = canonical(resource, stored.inputs);
   const planned = preview ? operation.run.plannedNames : undefined;
@@ -79,7 +82,8 @@ async function goalOf(
   return {
     id: stored.id,
     declared: values,
-    before,
+    before: withoutEntries(resource, before, unowned),
+    records: { engine, unowned: unownedUnder(resource, stored, request.ignored) },
     references,
     supported,
     ignored,

@@ -1,21 +1,26 @@
 import type { Engine } from "../../api";
 import { frontEnd } from "../../front-end";
+import { Custody } from "../custody/custody";
+import { ownLedger, type Ledger } from "../custody/ledger";
 import { Memo } from "../references/memo";
 import type { Activity, Precedent } from "./precedence";
 
 /** What the operations of one preview or update share. */
 export class Run {
+  readonly custody: Custody;
   readonly memo = new Memo();
   /** Names that earlier steps of a preview will give to objects. */
   readonly plannedNames = new Set<string>();
-  /** Ids of objects whose names this run may free, by renaming or replacing them. */
+  /** Ids of objects whose names this run frees, by renaming or replacing them. */
   readonly yieldingNames = new Set<string>();
 
-  /** The identities of the resources that the program keeps, by their type and their object's id. */
-  private readonly keepers = new Map<string, Set<string>>();
   private readonly activities = new Set<Activity>();
   private readonly locks = new Map<string, Promise<unknown>>();
   private lastProgress = 0;
+
+  constructor(ledger: Ledger = ownLedger()) {
+    this.custody = new Custody(ledger);
+  }
 
   async during<Result>(activity: Activity, work: () => Promise<Result>): Promise<Result> {
     this.activities.add(activity);
@@ -25,16 +30,6 @@ export class Run {
       this.activities.delete(activity);
       this.lastProgress = Date.now();
     }
-  }
-
-  keep(resource: string, id: string, identity: string): void {
-    const key = `${resource} ${id}`;
-    this.keepers.set(key, (this.keepers.get(key) ?? new Set<string>()).add(identity));
-  }
-
-  /** Another resource that stands for the same object, and stays in the program. */
-  otherKeeper(resource: string, id: string, identity: string): string | undefined {
-    return [...(this.keepers.get(`${resource} ${id}`) ?? [])].find((other) => other !== identity);
   }
 
   othersThan(activity: Activity | undefined): Activity[] {

@@ -56,6 +56,8 @@ export interface PropertyMeta<Entity = object, T = unknown> {
 
   /** On a list or a map: entries that the program does not declare are left alone, and order does not matter. */
   shared?: boolean;
+  /** On a top-level map: each entry is an object of its own, which a delete destroys too. */
+  ownsEntries?: boolean;
   /** On a list of blocks: the member that identifies an entry. Order does not matter. */
   key?: string;
   /** On a list of plain values: order does not matter. */

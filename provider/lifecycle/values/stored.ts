@@ -6,6 +6,14 @@ export const STATE_KEY = "__ovirt";
 const FORMAT = 1;
 
 const values = z.custom<Values>(isValues);
+const engineStamp = z.object({
+  /** Host and port. Absent where the program keeps the address secret. */
+  address: z.string().optional(),
+  instance: z.string().optional(),
+  user: z.string().optional(),
+  /** A digest of the user's name. */
+  login: z.string().optional(),
+});
 const bookkeeping = z.object({
   format: z.number().default(FORMAT),
   /** The id that each name in the inputs stood for, so that it keeps its meaning and costs no request. */
@@ -13,8 +21,13 @@ const bookkeeping = z.object({
   notes: values.default({}),
   /** The step that failed half way, with what it declared, so that the next one finishes or undoes it. */
   unfinished: z.object({ creating: z.boolean(), declared: values }).optional(),
+  /** The engine that the object is on. */
+  engine: engineStamp.optional(),
+  /** The paths of entries that are among the inputs only because an import found them and the program ignores them. */
+  unowned: z.array(z.string()).optional(),
 });
 
+export type EngineStamp = z.output<typeof engineStamp>;
 export type Bookkeeping = Omit<z.output<typeof bookkeeping>, "format">;
 
 export function bookkeepingOf(state: Values): Bookkeeping {
@@ -24,10 +37,8 @@ export function bookkeepingOf(state: Values): Bookkeeping {
   return { ...rest, notes: structuredClone(rest.notes) };
 }
 
-export function withBookkeeping(outputs: Values, { references, notes, unfinished }: Bookkeeping): Values {
-  const filled = Object.entries({ references, notes, unfinished }).filter(
-    ([, part]) => Object.keys(part ?? {}).length > 0,
-  );
+export function withBookkeeping(outputs: Values, parts: Bookkeeping): Values {
+  const filled = Object.entries(parts).filter(([, part]) => Object.keys(part ?? {}).length > 0);
   return { ...outputs, [STATE_KEY]: { format: FORMAT, ...Object.fromEntries(filled) } };
 }
 

@@ -146,6 +146,7 @@ export const backup = defineResource<Found, typeof properties>({
   properties,
   timeoutMinutes: 12 * 60,
   importForms: false,
+  isOffEngine: true,
   since: "4.0",
   plan: (step) => planStrategy(step, "strategy", step.known.strategy),
   find,

@@ -11,7 +11,6 @@ import {
   PropertyError,
   reference,
   text,
-  type Context,
   type ValuesOf,
 } from "../../lifecycle";
 import { absolutePath } from "./properties";
@@ -73,11 +72,6 @@ function exportPath(id: string): string {
   return `storagedomains/${id.replace("/", "/vms/")}`;
 }
 
-/** A replacement can have the id of the export that it replaces, whose deletion comes after it. */
-function madeInThisRun({ memo }: Context): Promise<Set<string>> {
-  return memo.once("VmExport", "made", () => Promise.resolve(new Set<string>()));
-}
-
 async function exportVm(engine: Engine, id: string, { vm, exportDomain = "", ova }: Inputs): Promise<void> {
   if (ova) {
     const { dir: directory, base: filename } = posix.parse(ovaPathIn(id));
@@ -135,8 +129,7 @@ export const vmExport = defineResource<Found, typeof properties>({
     return domain && (!isReadable || (await engine.find("Vm", exportPath(id)))) ? { ovaPath } : undefined;
   },
 
-  async create(step) {
-    const { engine, wanted, created } = step;
+  async create({ engine, wanted, created }) {
     const { vm, exportDomain, ova, overwrite } = wanted;
     const filename = ova && (ova.filename ?? `${(await engine.get("Vm", `vms/${vm}`)).name}.ova`);
     const id = ova ? `${ova.host}:${posix.join(ova.directory, filename ?? "")}` : `${exportDomain}/${vm}`;
@@ -148,16 +141,14 @@ export const vmExport = defineResource<Found, typeof properties>({
     }
     await exportVm(engine, id, wanted);
     created(id);
-    (await madeInThisRun(step)).add(id);
   },
 
   async update({ engine, id, wanted, changes, creating }) {
     if (!creating && changes.has("triggers")) await exportVm(engine, id, wanted);
   },
 
-  async delete(step) {
-    const { engine, id, declared } = step;
-    if (!declared.deleteExport || (await madeInThisRun(step)).has(id)) return;
+  async delete({ engine, id, declared }) {
+    if (!declared.deleteExport) return;
     const doing = "removing the VM from the export domain";
     const after = await engine.remove(exportPath(id), { doing });
     await engine.waitFor(async () => !(await engine.find("Vm", exportPath(id))), { doing, after });

@@ -7,7 +7,11 @@ import { contentsOfDomain } from "../storage/storage-domain/contents";
 
 const DEFAULT_QUOTA = "Default";
 
-export async function contentsOfCluster(engine: Engine, { id, name = "" }: Cluster): Promise<string[]> {
+export async function contentsOfCluster(
+  engine: Engine,
+  { id, name = "" }: Cluster,
+  { withPools = true } = {},
+): Promise<string[]> {
   const isInside = ({ cluster }: { cluster?: Cluster }): boolean => cluster?.id === id;
   const [vms, templates, pools, hosts] = await Promise.all([
     engine.list("Vm", "vms", { search: looseTerm("cluster", name) }),
@@ -16,9 +20,12 @@ export async function contentsOfCluster(engine: Engine, { id, name = "" }: Clust
     engine.list("Host", "hosts"),
   ]);
   return [
-    ...describeAll("VM", vms.filter(isInside)),
+    ...describeAll(
+      "VM",
+      vms.filter((vm) => isInside(vm) && (withPools || !vm.vm_pool)),
+    ),
     ...describeAll("template", templates.filter(isInside)),
-    ...describeAll("VM pool", pools.filter(isInside)),
+    ...describeAll("VM pool", withPools ? pools.filter(isInside) : []),
     ...describeAll("host", hosts.filter(isInside)),
   ];
 }

@@ -145,6 +145,12 @@ export const dataCenter = defineResource({
     if (rises) await raise(step, level);
   },
 
+  // A domain is never replaced along with its data center, while its clusters and networks are.
+  async planReplace({ engine, path, label, deletesFirst }) {
+    const domains = deletesFirst ? await engine.list("StorageDomain", `${path}/storagedomains`) : [];
+    if (domains.length > 0) throw stillHolds(label, describeAll("storage domain", domains));
+  },
+
   async delete(step) {
     const { engine, path, label } = step;
     await patiently(step, { doing: `waiting for ${label} to be empty` }, async () => {

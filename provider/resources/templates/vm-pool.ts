@@ -16,6 +16,7 @@ import {
   reference,
   scalar,
   text,
+  type ObjectStep,
 } from "../../lifecycle";
 import { IN_TRANSITION } from "../storage/disk/edits";
 import { profileIn } from "./cpu-profile-choice";
@@ -75,6 +76,19 @@ async function lossesOf(engine: Engine, pool: VmPool, members: Vm[]): Promise<st
     return permissions.some((permission) => !inherited.includes(permission)) ? [`VM ${name} is taken by a user`] : [];
   };
   return (await Promise.all(members.map(lossOf))).flat();
+}
+
+async function refuseLosses(
+  { engine, entity, label, declared }: ObjectStep<VmPool, unknown> & { declared: { removeUserData?: boolean } },
+  members: Vm[],
+): Promise<void> {
+  const reasons = declared.removeUserData ? [] : await lossesOf(engine, entity, members);
+  if (reasons.length > 0) {
+    throw new Error(
+      `Removing ${label} would destroy its VMs, and ${listed(reasons)}. ` +
+        `Detach those VMs from the pool, or set ${inputName("removeUserData")} to true and apply that first.`,
+    );
+  }
 }
 
 async function untilMade(engine: Engine, pool: VmPool, size: number, after?: Accepted): Promise<void> {
@@ -202,15 +216,13 @@ export const vmPool = defineResource({
     if (creating || changes.has("size")) await untilMade(engine, entity, wanted.size ?? 0, after);
   },
 
-  async delete({ engine, entity, label, declared, remove }) {
+  planReplace: async (step) => refuseLosses(step, await membersOf(step.engine, step.entity)),
+  takesAlong: { kind: kinds.vm, among: (ids, { actual }) => ids.filter((id) => actual.vms?.includes(id)) },
+
+  async delete(step) {
+    const { engine, entity, label, remove } = step;
     const members = await membersOf(engine, entity);
-    const reasons = declared.removeUserData ? [] : await lossesOf(engine, entity, members);
-    if (reasons.length > 0) {
-      throw new Error(
-        `Removing ${label} would destroy its VMs, and ${listed(reasons)}. ` +
-          `Detach those VMs from the pool, or set ${inputName("removeUserData")} to true and apply that first.`,
-      );
-    }
+    await refuseLosses(step, members);
     const diskIds = await Promise.all(members.map(({ id }) => diskIdsOf(engine, pathOf(kinds.vm, `${id}`))));
     await remove({ retryOn: IN_TRANSITION });
     // The disks go in the background, and keep their template and their domain from being removed meanwhile.

@@ -16,9 +16,10 @@ import {
   reference,
   type Changes,
 } from "../../lifecycle";
-import { attachmentsOf, isRunning, onVm } from "./neighbours";
 import { IN_TRANSITION, waitForDisk } from "../storage/disk/edits";
 import { readOnlyProblem } from "../storage/disk/layout";
+import { describeSnapshots, lastingSnapshots } from "./inputs/disks/snapshots";
+import { attachmentsOf, isRunning, onVm } from "./neighbours";
 
 const { required, optional } = propertiesOf("DiskAttachment");
 
@@ -38,6 +39,13 @@ async function snapshotsHolding(engine: Engine, id: string): Promise<Snapshot[]>
     (await engine.find("Disk", `${path}/${snapshot.id}/disks/${engineIdOf(id)}`)) !== undefined;
   const held = await Promise.all(regular.map(holds));
   return regular.filter((_, index) => held[index]);
+}
+
+function refuseHeld(snapshots: readonly Snapshot[]): void {
+  if (snapshots.length === 0) return;
+  throw new Error(
+    `The engine cannot detach a disk that is part of a snapshot: ${describeSnapshots(snapshots)}. Remove the snapshots first.`,
+  );
 }
 
 export const diskAttachment = defineResource({
@@ -161,17 +169,18 @@ export const diskAttachment = defineResource({
     );
   },
 
+  async planReplace(step) {
+    refuseHeld(await lastingSnapshots(step, ownerIdOf(step.id), await snapshotsHolding(step.engine, step.id)));
+  },
+
   async delete(step) {
-    const { engine, id, waitForOthers, remove } = step;
+    const { engine, id, waitForOthers, goesFirst, remove } = step;
+    // A replaced VM's dependents go one by one, in any order. The VM detaches the disk once its snapshots have gone.
+    if (goesFirst(kinds.vm, ownerIdOf(id)) && (await snapshotsHolding(engine, id)).length > 0) return;
     const isFree = async (): Promise<boolean> => (await snapshotsHolding(engine, id)).length === 0;
     await waitForOthers(isFree, "waiting for the snapshots of the disk to go");
     await onVm(step, ownerIdOf(id), async () => {
-      const names = (await snapshotsHolding(engine, id)).filter((it) => it.snapshot_status !== "locked");
-      if (names.length > 0) {
-        throw new Error(
-          `The engine cannot detach a disk that is part of a snapshot: ${listed(names.map((it) => `"${it.description}"`))}. Remove the snapshots first.`,
-        );
-      }
+      refuseHeld((await snapshotsHolding(engine, id)).filter((it) => it.snapshot_status !== "locked"));
       await remove({ query: { detach_only: true }, retryOn: IN_TRANSITION });
     });
   },

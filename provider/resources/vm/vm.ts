@@ -8,7 +8,7 @@ import { settingsOf } from "./inputs/settings";
 import { sourceHeld, sourceTemplateOf } from "./inputs/source";
 import { plannedStops } from "./neighbours";
 import { createVm } from "./steps/create";
-import { deleteVm, planVmReplacement } from "./steps/delete";
+import { deleteVm, planVmReplacement, vmSnapshots } from "./steps/delete";
 import { importedInputs } from "./steps/import";
 import { observePending } from "./steps/next-boot";
 import { previewPlan } from "./steps/preview";
@@ -46,6 +46,7 @@ export const vm = defineResource({
 
   alreadyHolds: sourceHeld,
   planReplace: planVmReplacement,
+  takesAlong: vmSnapshots,
 
   readOptions(declared) {
     const reads = BLOCKS.map((block) => block.reads?.(declared) ?? {});

@@ -2,7 +2,6 @@ import type { Cluster, Network } from "../../../../model";
 import { compareVersions, levelOf, versionOf } from "../../../api";
 import {
   defineResource,
-  describeAll,
   fromPairs,
   kinds,
   listed,
@@ -126,15 +125,10 @@ export const cluster = defineResource({
     if (changes.has("cpuType", "version")) await checkCpuType(step);
   },
 
-  // A host is never replaced along with its cluster, so the removal would fail after the cluster's pools had gone.
-  async planReplace({ engine, id, label, deletesFirst }) {
-    if (!deletesFirst) return;
-    const hosts = (await engine.list("Host", "hosts")).filter((host) => host.cluster?.id === id);
-    if (hosts.length === 0) return;
-    throw new PropertyError(
-      "dataCenter",
-      `A change replaces ${label}, which still holds ${listed(describeAll("host", hosts))}. Move or remove that first.`,
-    );
+  // Of what a cluster holds, only its pools are replaced along with it.
+  async planReplace({ engine, entity, label, deletesFirst }) {
+    const contents = deletesFirst ? await contentsOfCluster(engine, entity, { withPools: false }) : [];
+    if (contents.length > 0) throw stillHolds(label, contents);
   },
 
   async observe(entity, step) {

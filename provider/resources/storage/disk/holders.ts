@@ -1,8 +1,8 @@
 /** Who has a disk. A disk's own `vms` is missing from most replies. */
-import type { Vm } from "../../../../model";
+import type { Disk, Vm } from "../../../../model";
 import { EngineError, type Engine } from "../../../api";
 import { frontEnd } from "../../../front-end";
-import { listed, type Context } from "../../../lifecycle";
+import { describeAll, listed, type Context, type ReplaceStep } from "../../../lifecycle";
 
 const FOLLOW_ATTEMPTS = 3;
 
@@ -25,12 +25,28 @@ async function isAttached(engine: Engine, id: string): Promise<boolean> {
   return floating === held ? (await vmsHolding(engine, id)).length > 0 : held;
 }
 
+function takenFrom(vms: readonly Vm[], act: string): Error {
+  return new Error(
+    `${act} would take it from ${listed(describeAll("VM", vms)) || "a template, or a VM that this user cannot see"}. ` +
+      `Detach it first, or ${frontEnd().advice.keepObject}.`,
+  );
+}
+
 /** The engine would remove a disk from under a stopped VM. The rest of the run gets the time to detach it. */
 export async function refuseAttached({ engine, waitForOthers }: Context, id: string, act: string): Promise<void> {
   if (await waitForOthers(async () => !(await isAttached(engine, id)), "waiting for the disk to be detached")) return;
-  const names = (await vmsHolding(engine, id)).map(({ name }) => `VM ${name}`);
-  throw new Error(
-    `${act} would take it from ${listed(names) || "a template, or a VM that this user cannot see"}. ` +
-      `Detach it first, or ${frontEnd().advice.keepObject}.`,
+  throw takenFrom(await vmsHolding(engine, id), act);
+}
+
+export async function planDiskReplacement({ engine, id, label, outlasts }: ReplaceStep<Disk, unknown>): Promise<void> {
+  if (!(await isAttached(engine, id))) return;
+  const vms = await vmsHolding(engine, id);
+  const stays = await Promise.all(
+    vms.map(async (vm) => (await outlasts("DiskAttachment", `${vm.id}/${id}`)) && outlasts("Vm", `${vm.id}`)),
   );
+  if (stays.includes(true))
+    throw takenFrom(
+      vms.filter((_, index) => stays[index]),
+      `Replacing ${label}`,
+    );
 }

@@ -2,7 +2,7 @@ import type { Disk } from "../../../../model";
 import { defineResource, kinds, toEngine, type ReadStep, type Some, type UpdateStep } from "../../../lifecycle";
 import { z } from "zod";
 import { createDisk, finishCreation, refuseFailedCreation } from "./create";
-import { refuseAttached } from "./holders";
+import { planDiskReplacement, refuseAttached } from "./holders";
 import { baseLayoutOf, isThinCow, layoutFor, type Layout } from "./layout";
 import { changedWish, planDisk, validateDisk } from "./plan";
 import { diskProperties, type DiskValues } from "./properties";
@@ -65,6 +65,7 @@ export const disk = defineResource({
 
   validate: validateDisk,
   plan: planDisk,
+  planReplace: planDiskReplacement,
 
   async observe(entity, step): Promise<Some<DiskValues>> {
     // A template's disk can be on several domains.

@@ -14,7 +14,7 @@ import {
 import { addDomain } from "./add";
 import { backingOf, BLOCK_BACKINGS, observeBacking, storageFor, unitsOf } from "./backings";
 import { isAtRest, plan, validate } from "./checks";
-import { dormantContentsOf } from "./contents";
+import { contentsOfDomain, dormantContentsOf } from "./contents";
 import { awaitWorkingHost, workingHost } from "./hosts";
 import { domainsIn, Membership } from "./membership";
 import { properties, type DomainValues } from "./properties";
@@ -155,6 +155,12 @@ export const storageDomain = defineResource({
       for (const membership of memberships) await membership.reach(state);
     }
     if (mustRestFirst) await updateConnection(step);
+  },
+
+  // No disk is replaced along with its domain.
+  async planReplace({ engine, entity, label, deletesFirst }) {
+    const contents = deletesFirst && attachedTo(entity).length > 0 ? await contentsOfDomain(engine, entity) : [];
+    if (contents.length > 0) throw stillHolds(label, contents);
   },
 
   deletesAfter: ({ entity }) =>

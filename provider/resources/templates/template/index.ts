@@ -33,6 +33,10 @@ export const template = defineResource({
   },
   plan: planTemplate,
   planReplace: planTemplateReplacement,
+  takesAlong: {
+    kind: kinds.disk,
+    among: (ids, { entity }) => ids.filter((id) => entity.disk_attachments?.some((attachment) => attachment.id === id)),
+  },
 
   readOptions: () => ({ follow: ["disk_attachments.disk"] }),
 

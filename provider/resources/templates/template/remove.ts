@@ -1,4 +1,4 @@
-import type { Template } from "../../../../model";
+import type { Template, Vm } from "../../../../model";
 import { EngineError } from "../../../api";
 import { inputName, kinds, listed, pathOf, type DeleteStep, type ReplaceStep } from "../../../lifecycle";
 import { IN_TRANSITION } from "../../storage/disk/edits";
@@ -47,19 +47,24 @@ export async function removeTemplate(step: DeleteStep<Template, unknown>): Promi
   }
 }
 
-/** Pulumi removes the VMs that refer to a template before the template, so a refusal that came only then would be too late. */
 export async function planTemplateReplacement(step: ReplaceStep<Template, unknown>): Promise<void> {
-  const { engine, id, entity, label, deletesFirst, warn } = step;
-  if (entity.delete_protected) {
-    const obstacle = `The ${label} is protected from deletion. Set ${inputName("deleteProtected")} to false in an update first.`;
-    if (deletesFirst) throw new Error(`This change replaces the template. ${obstacle}`);
-    warn(`The old template cannot be removed once it is replaced. ${obstacle}`);
+  const { engine, id, entity, label, warn } = step;
+  if (entity.delete_protected)
+    throw new Error(
+      `The ${label} is protected from deletion. Set ${inputName("deleteProtected")} to false in an update first.`,
+    );
+  const resting = (await engine.list("Vm", kinds.vm.collection)).filter(({ template }) => template?.id === id);
+  if (resting.length === 0) return;
+  const stays = await Promise.all(
+    resting.map((vm) => (vm.vm_pool ? step.outlasts("VmPool", `${vm.vm_pool.id}`) : step.outlasts("Vm", `${vm.id}`))),
+  );
+  const names = (vms: Vm[]): string => listed(vms.map(({ name }) => `${name}`));
+  const advice = `To keep them, leave it as it is and declare a new version with ${inputName("baseTemplate")}.`;
+  if (stays.includes(true)) {
+    const staying = names(resting.filter((_, index) => stays[index]));
+    throw new Error(`The ${label} cannot be replaced, because these VMs rest on it and stay: ${staying}. ${advice}`);
   }
-  const found = await engine.list("Vm", kinds.vm.collection);
-  const names = found.filter(({ template }) => template?.id === id).map(({ name }) => `${name}`);
-  if (names.length === 0) return;
   warn(
-    `These VMs rest on ${label}: ${listed(names)}. It cannot be removed unless this run replaces them all. ` +
-      `To keep them, leave it as it is and declare a new version with ${inputName("baseTemplate")}.`,
+    `These VMs rest on ${label}: ${names(resting)}. It cannot be removed unless this run replaces them all. ${advice}`,
   );
 }

@@ -1,54 +1,54 @@
 /** The engine destroys every attached disk with a VM, whoever made it. */
-import type { DiskAttachment, Vm } from "../../../../model";
-import { kinds, listed, pathOf, type DeleteStep, type ReplaceStep } from "../../../lifecycle";
+import type { DiskAttachment, Snapshot, Vm } from "../../../../model";
+import {
+  inputName,
+  kinds,
+  listed,
+  ownerIdOf,
+  pathOf,
+  type DeleteStep,
+  type Parts,
+  type ReplaceStep,
+} from "../../../lifecycle";
 import { takeFinalBackup } from "../../backup/final-backup";
 import { planOriginOfReplacement } from "../../backup/vm-origins";
-import { onVm } from "../neighbours";
 import { IN_TRANSITION } from "../../storage/disk/edits";
 import { isOn, type VmValues } from "../inputs/block";
 import { observeDisks, ownDiskIds } from "../inputs/disks/ownership";
-import { snapshotsHolding } from "../inputs/disks/snapshots";
+import { describeSnapshots, lastingSnapshots, snapshotsHolding } from "../inputs/disks/snapshots";
+import { onVm } from "../neighbours";
 import { notesOf } from "../notes";
 import { isSteady, stop, waitUntilSteady } from "./power";
 
 type Step = DeleteStep<Vm, VmValues>;
+type Replacing = ReplaceStep<Vm, VmValues>;
 
 function read({ engine, path }: Step): Promise<Vm | undefined> {
   return engine.find("Vm", path, { follow: ["disk_attachments.disk"] });
 }
 
-function foreignDisks(step: Step, vm: Vm): DiskAttachment[] {
+/** Those that are not the VM's own, or that the program also has as a resource. */
+async function foreignDisks(step: Step | Replacing, vm: Vm): Promise<DiskAttachment[]> {
   const own = ownDiskIds(step, vm, step.declared);
-  return (vm.disk_attachments ?? []).filter(({ id = "" }) => !own.includes(id));
+  const attachments = vm.disk_attachments ?? [];
+  const stays = await Promise.all(attachments.map(({ id = "" }) => !own.includes(id) || step.isWanted(kinds.disk, id)));
+  return attachments.filter((_, index) => stays[index]);
 }
 
-function obstacleTo({ label }: Pick<Step, "label">, vm: Vm): string | undefined {
-  if (vm.delete_protected)
-    return `The ${label} is protected from deletion. Set deleteProtected to false in an update first.`;
-  return vm.vm_pool && `The ${label} belongs to a pool. Detach it from the pool first.`;
-}
-
-/** Pulumi removes a VM's snapshots and attachments before the VM, so a refusal that came only then would be too late. */
-export async function planVmReplacement(step: ReplaceStep<Vm, VmValues>): Promise<void> {
-  const { entity, label, declared, deletesFirst, warn } = step;
-  const obstacle = obstacleTo(step, entity);
-  if (obstacle && deletesFirst) throw new Error(`This change replaces the VM. ${obstacle}`);
-  if (obstacle) return warn(`The old VM cannot be removed once it is replaced. ${obstacle}`);
-  if (deletesFirst) await planOriginOfReplacement(step);
-  const own = ownDiskIds(step, entity, declared);
-  const names = (entity.disk_attachments ?? []).flatMap(({ id = "", disk }) =>
-    own.includes(id) ? `${disk?.alias}` : [],
-  );
-  if (names.length > 0) warn(`Replacing ${label} destroys its disks ${listed(names)}, with their data and snapshots.`);
-}
-
-/** Before the VM is stopped, so that a refusal leaves it as it was. */
-async function refuseLosses(step: Step, vm: Vm): Promise<void> {
+/** Before anything is touched, so that a refusal leaves all as it was. `lasting` picks the snapshots that count. */
+async function refuseLosses(
+  step: Step | Replacing,
+  vm: Vm,
+  lasting = async (snapshots: Snapshot[]): Promise<Snapshot[]> => snapshots,
+): Promise<void> {
   const { engine, path, label } = step;
-  const obstacle = obstacleTo(step, vm);
-  if (obstacle) throw new Error(obstacle);
+  if (vm.delete_protected)
+    throw new Error(
+      `The ${label} is protected from deletion. Set ${inputName("deleteProtected")} to false in an update first.`,
+    );
+  if (vm.vm_pool) throw new Error(`The ${label} belongs to a pool. Detach it from the pool first.`);
   // A borrowed snapshot belongs to another VM's disk, and is in none of this VM's snapshots.
-  const foreign = foreignDisks(step, vm).filter(
+  const foreign = (await foreignDisks(step, vm)).filter(
     ({ disk }) => !disk?.snapshot && !disk?.shareable && !disk?.lun_storage,
   );
   const holders = await snapshotsHolding(
@@ -56,10 +56,11 @@ async function refuseLosses(step: Step, vm: Vm): Promise<void> {
     path,
     foreign.flatMap(({ id }) => id ?? []),
   );
-  const held = foreign.flatMap(({ id = "", disk }) => {
-    const snapshots = holders.get(id);
-    return snapshots ? `${disk?.alias} (${id}), in ${listed(snapshots)}` : [];
-  });
+  const held: string[] = [];
+  for (const { id = "", disk } of foreign) {
+    const snapshots = await lasting(holders.get(id) ?? []);
+    if (snapshots.length > 0) held.push(`${disk?.alias} (${id}), in ${describeSnapshots(snapshots)}`);
+  }
   if (held.length === 0) return;
   throw new Error(
     `Removing ${label} would destroy disks that are not its own, and that cannot be detached while they are in ` +
@@ -67,11 +68,27 @@ async function refuseLosses(step: Step, vm: Vm): Promise<void> {
   );
 }
 
+export async function planVmReplacement(step: Replacing): Promise<void> {
+  const { id, entity, label, warn } = step;
+  await refuseLosses(step, entity, (snapshots) => lastingSnapshots(step, id, snapshots));
+  await planOriginOfReplacement(step);
+  const foreign = await foreignDisks(step, entity);
+  const names = (entity.disk_attachments ?? [])
+    .filter((it) => !foreign.includes(it))
+    .map(({ disk }) => `${disk?.alias}`);
+  if (names.length > 0) warn(`Replacing ${label} destroys its disks ${listed(names)}, with their data and snapshots.`);
+}
+
+export const vmSnapshots: Parts<Vm, VmValues> = {
+  kind: kinds.snapshot,
+  among: (ids, vm) => ids.filter((id) => ownerIdOf(id) === vm.id),
+};
+
 async function detachForeignDisks(step: Step): Promise<Vm | undefined> {
   const { engine, path, label } = step;
   const detached = async (): Promise<{ vm: Vm | undefined } | false> => {
     const vm = await read(step);
-    const foreign = vm ? foreignDisks(step, vm) : [];
+    const foreign = vm ? await foreignDisks(step, vm) : [];
     for (const { id, disk } of foreign) {
       const doing = `detaching disk ${disk?.alias} from ${label}`;
       await engine.remove(`${path}/diskattachments/${id}`, {
@@ -116,7 +133,7 @@ async function remove(step: Step): Promise<void> {
   await observeDisks(vm, step);
   await refuseLosses(step, vm);
   const { declared } = step;
-  const hasForeignDisks = foreignDisks(step, vm).length > 0;
+  const hasForeignDisks = (await foreignDisks(step, vm)).length > 0;
   await stop(step, vm, { ...declared, isDoomed: !hasForeignDisks && !declared.finalBackup });
   await takeFinalBackup({ ...step, entity: vm });
   const emptied = isOn(vm) || hasForeignDisks || declared.finalBackup ? await detachForeignDisks(step) : vm;

@@ -10,7 +10,7 @@ import { onceSiteAllows } from "../../steps/site-readiness";
 import { isOn, type VmUpdate } from "../block";
 import { attachmentOf, notedDisk, noteDisk, ownableIn, release } from "./ownership";
 import { domainFor } from "./placing";
-import { fateOf } from "./plan";
+import { finalFateOf } from "./plan";
 import { inlineDisk, type InlineDisk } from "./properties";
 
 async function updateAttachment(
@@ -42,7 +42,7 @@ export async function removeDisks(step: VmUpdate): Promise<void> {
   const { engine, path, entity, actual, changes } = step;
   for (const key of changes.removedFrom("disks")) {
     const { id = "", name, active } = actual.disks?.[key] ?? {};
-    const fate = fateOf(step, key);
+    const fate = await finalFateOf(step, key);
     if (fate === "detach") {
       await engine.remove(`${path}/diskattachments/${id}`, {
         doing: `detaching disk ${name}`,

@@ -1,7 +1,7 @@
 /** What a preview checks and says about inline disks. */
 import type { DiskAttachment } from "../../../../../model";
 import { BLANK_TEMPLATE } from "../../../../api";
-import { fromEngine, kinds, listed, NAME_CHARACTERS, PropertyError } from "../../../../lifecycle";
+import { fromEngine, kinds, listed, NAME_CHARACTERS, PropertyError, type Context } from "../../../../lifecycle";
 import { layoutFor, refuseShrink } from "../../../storage/disk/layout";
 import { planSpace } from "../../../storage/disk/space";
 import type { Edit, SomeVm, VmPlan } from "../block";
@@ -9,13 +9,22 @@ import { sourceTemplateOf } from "../source";
 import { isInherited, notedDisk, ownableIn } from "./ownership";
 import { domainFor, inheritedOverrides, keyFor, templateDisks } from "./placing";
 import { inlineDisk, type InlineDisk } from "./properties";
-import { snapshotsHolding } from "./snapshots";
+import { describeSnapshots, snapshotsHolding } from "./snapshots";
 
 export type Fate = "detach" | "delete" | "leave";
 
 /** What becomes of the disk whose entry was removed from the program. */
 export function fateOf(edit: Pick<Edit, "notes" | "before" | "actual">, key: string): Fate {
   return edit.before.disks?.[key]?.onRemove ?? (isInherited(edit, edit.actual.disks?.[key]?.id) ? "leave" : "detach");
+}
+
+/** A disk that has become a resource of its own is never deleted. */
+export async function finalFateOf(
+  edit: Parameters<typeof fateOf>[0] & Pick<Context, "isWanted">,
+  key: string,
+): Promise<Fate> {
+  const fate = fateOf(edit, key);
+  return fate === "delete" && (await edit.isWanted(kinds.disk, edit.actual.disks?.[key]?.id ?? "")) ? "detach" : fate;
 }
 
 interface Held {
@@ -109,12 +118,12 @@ async function planEntry(step: VmPlan, key: string, entry: InlineDisk, held: Hel
 
 async function planRemoval(step: VmPlan, current: NonNullable<VmPlan["current"]>, key: string): Promise<void> {
   const { id = "", name } = current.actual.disks?.[key] ?? {};
-  const fate = fateOf({ ...step, ...current }, key);
+  const fate = await finalFateOf({ ...step, ...current }, key);
   const snapshots = fate === "detach" && (await snapshotsHolding(step.engine, current.path, [id])).get(id);
   if (snapshots) {
     throw new PropertyError(
       ["disks", key],
-      `The disk would be detached and kept, but the engine cannot detach it while it is in the snapshots ${listed(snapshots)}. Remove them first.`,
+      `The disk would be detached and kept, but the engine cannot detach it while it is in the snapshots ${describeSnapshots(snapshots)}. Remove them first.`,
     );
   }
   if (!step.preview) return;

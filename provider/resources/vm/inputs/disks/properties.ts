@@ -113,6 +113,7 @@ export const diskProperties = {
       "The VM's own disks by name; they are destroyed with it. An entry with the name of a template's disk places " +
       "and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.",
     shared: true,
+    ownsEntries: true,
   }),
   storageDomain: propertiesOf("Vm").optional(reference(kinds.storageDomain), {
     description: "Where disks that name no domain are made, the template's included. Changing it moves none.",
