@@ -17,11 +17,12 @@ test("the shop comes up, settles and goes down", async (t) => {
   });
 
   const plugin = { name: "ovirt", path: join(dirname(require.resolve("pulumi-ovirt/package.json")), "dist/plugin") };
+  const projectSettings = { name: "shop", runtime: "nodejs" as const, plugins: { providers: [plugin] } };
   const stack = await LocalWorkspace.createStack(
     { projectName: "shop", stackName: "test", program: async () => shop() },
     {
       workDir: folder,
-      projectSettings: { name: "shop", runtime: "nodejs", plugins: { providers: [plugin] } },
+      projectSettings,
       envVars: { PULUMI_BACKEND_URL: pathToFileURL(folder).href, PULUMI_CONFIG_PASSPHRASE: "test" },
     },
   );
