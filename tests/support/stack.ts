@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { PulumiFn } from "@pulumi/pulumi/automation";
 import { stringify } from "yaml";
+import { VERSION } from "../../provider/version";
 import { PLUGIN_FOLDER } from "../../scripts/bundle";
 import { offlineEnvironment } from "../../scripts/toolchain";
 
@@ -54,7 +55,8 @@ export class YamlProject {
 
   constructor(env: Record<string, string>) {
     mkdirSync(this.folder);
-    this.env = { ...offlineEnvironment(join(this.folder, "..")), ...env };
+    // The CLI lives too briefly to gain from collecting its garbage.
+    this.env = { ...offlineEnvironment(join(this.folder, "..")), GOGC: "400", ...env };
   }
 
   static async create(env: Record<string, string>, program: object = {}) {
@@ -66,7 +68,8 @@ export class YamlProject {
 
   /** `program` holds `resources`, `outputs` and the like. */
   write(program: object) {
-    const plugins = { providers: [{ name: "ovirt", path: this.pluginFolder }] };
+    // With a version Pulumi caches the schema, and starts the plugin half as often.
+    const plugins = { providers: [{ name: "ovirt", path: this.pluginFolder, version: VERSION }] };
     writeFileSync(
       join(this.folder, "Pulumi.yaml"),
       stringify({ name: "site", runtime: "yaml", plugins, ...program }, { aliasDuplicateObjects: false }),

@@ -1,7 +1,7 @@
 /** Where a VM runs, how it moves, and what happens when its host or storage fails. */
 import { z } from "zod";
 import { ENUMS, type InheritableBoolean } from "../../../../model";
-import { choice, flag, integer, kinds, propertiesOf, PropertyError, reference } from "../../../lifecycle";
+import { choice, flag, inputName, integer, kinds, propertiesOf, PropertyError, reference } from "../../../lifecycle";
 import type { Block, Edit } from "./block";
 
 const { optional } = propertiesOf("Vm");
@@ -123,7 +123,8 @@ export const availability: Block = {
     const lease = "highAvailability.leaseStorageDomain";
     if (!base || !changes.has(lease) || isUnknown("highAvailability.enabled") || known.instanceType) return;
     const { enabled = base.highAvailability?.enabled, leaseStorageDomain } = known.highAvailability ?? {};
-    if (leaseStorageDomain && !enabled) throw new PropertyError(lease, "A lease needs highAvailability.enabled.");
+    if (leaseStorageDomain && !enabled)
+      throw new PropertyError(lease, `A lease needs ${inputName("highAvailability.enabled")}.`);
   },
 
   needsStop({ entity, actual, wanted, changes }) {

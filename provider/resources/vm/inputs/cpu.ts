@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { VmBase } from "../../../../model";
-import { choice, integer, kinds, propertiesOf, PropertyError, reference, text } from "../../../lifecycle";
+import { choice, inputName, integer, kinds, propertiesOf, PropertyError, reference, text } from "../../../lifecycle";
 import type { Block } from "./block";
 
 const { optional } = propertiesOf("VmBase");
@@ -95,7 +95,7 @@ export function pinsOf({ cpu }: VmBase): Record<string, string> {
 export const cpu: Block = {
   validate({ known: { cpu }, problem }) {
     if (Object.keys(cpu?.pins ?? {}).length > 0 && (cpu?.pinningPolicy ?? "none") !== "none")
-      problem("cpu.pins", "Give either pins or a pinningPolicy.");
+      problem("cpu.pins", `Give either pins or a ${inputName("pinningPolicy")}.`);
   },
 
   plan({ known, isUnknown, changes }, base) {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { ENUMS, type VirtualNumaNode } from "../../../../model";
-import { choice, fromEngine, integer, isDenied, MiB, propertiesOf, size } from "../../../lifecycle";
+import { choice, fromEngine, inputName, integer, isDenied, MiB, propertiesOf, size } from "../../../lifecycle";
 import { needs, type Block, type VmUpdate } from "./block";
 
 const { required, optional } = propertiesOf("VirtualNumaNode");
@@ -53,7 +53,10 @@ export const numa: Block = {
     const twice = cpus.find((number, at) => cpus.indexOf(number) !== at);
     if (twice !== undefined) problem("numaNodes", `Virtual CPU ${twice} is in two nodes.`);
     if (numaNodes.length > 1 && numaNodes.some((it) => it.tuneMode === "preferred"))
-      problem("numaNodes", 'The tuneMode "preferred" is for a VM with one node, pinned to one host node.');
+      problem(
+        "numaNodes",
+        `The ${inputName("tuneMode")} "preferred" is for a VM with one node, pinned to one host node.`,
+      );
     if (numaNodes.reduce((sum, it) => sum + (it.memory ?? 0), 0) > memory)
       problem("numaNodes", "The nodes have more memory than the VM.");
   },

@@ -1,4 +1,5 @@
 import { formatDuration, WaitTimeout } from "../../../api";
+import { inputName } from "../../../lifecycle";
 import type { VmUpdate } from "../inputs/block";
 import { ADDRESS_SECONDS, FOLLOW, nicAddressesOf } from "../inputs/guest/addresses";
 
@@ -15,7 +16,7 @@ export async function awaitAddress({ engine, path, label, wanted }: VmUpdate): P
     if (!(error instanceof WaitTimeout) || engine.signal.aborted) throw error;
     throw new Error(
       `The ${label} is running, but reported no address within ${formatDuration(timeoutMs)}. Check that ` +
-        "qemu-guest-agent runs in the guest and that its network is configured, or raise addressTimeout.",
+        `qemu-guest-agent runs in the guest and that its network is configured, or raise ${inputName("addressTimeout")}.`,
       { cause: error },
     );
   }

@@ -1,7 +1,7 @@
 import { formatPath } from "../../../../lifecycle";
 import { layoutProblem, readOnlyProblem } from "../../../storage/disk/layout";
 import type { Block } from "../block";
-import { applyDisks, refuseStuckDisks, removeDisks } from "./apply";
+import { applyDisks, refuseStuckDisks, removeDisks } from "../../steps/disks";
 import { observeDisks } from "./ownership";
 import { fateOf, planDisks } from "./plan";
 import type { InlineDisk } from "./properties";
@@ -51,11 +51,4 @@ export const disks: Block = {
     });
     return [...removals, ...edits].map(formatPath);
   },
-
-  async prepare(step) {
-    refuseStuckDisks(step);
-    await removeDisks(step);
-  },
-
-  apply: applyDisks,
 };

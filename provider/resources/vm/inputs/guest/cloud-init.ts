@@ -1,7 +1,16 @@
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { ENUMS } from "../../../../../model";
-import { canonicalIp, choice, flag, ipAddress, propertiesOf, text, type ValidateStep } from "../../../../lifecycle";
+import {
+  canonicalIp,
+  choice,
+  flag,
+  inputName,
+  ipAddress,
+  propertiesOf,
+  text,
+  type ValidateStep,
+} from "../../../../lifecycle";
 import type { VmValues } from "../block";
 import { guestInterfaces, readInterfaces, writeInterfaces } from "./interfaces";
 import { fileText, linesOf, wordsOf } from "./text";
@@ -77,6 +86,9 @@ export function validateCloudInit({ known: { cloudInit }, isUnknown, problem }: 
       cloudInit?.networkProtocol !== "eni" &&
       !isUnknown("cloudInit.networkProtocol")
     )
-      problem([...path, "ipv6Address"], 'The engine takes "autoconf" only with the networkProtocol "eni".');
+      problem(
+        [...path, "ipv6Address"],
+        `The engine takes "autoconf" only with the ${inputName("networkProtocol")} "eni".`,
+      );
   }
 }

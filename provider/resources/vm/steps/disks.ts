@@ -1,17 +1,17 @@
 /** Adds, changes and removes inline disks. */
-import type { Disk, DiskAttachment } from "../../../../../model";
-import { EngineError, type Accepted } from "../../../../api";
-import { frontEnd } from "../../../../front-end";
-import { fromEngine, kinds, pathOf, PropertyError, toEngine } from "../../../../lifecycle";
-import { IN_TRANSITION, moveDisk, updateDisk, waitForDisk } from "../../../storage/disk/edits";
-import { layoutFor } from "../../../storage/disk/layout";
-import { isToPlug, note, notesOf, noteToPlug } from "../../notes";
-import { onceSiteAllows } from "../../steps/site-readiness";
-import { isOn, type VmUpdate } from "../block";
-import { attachmentOf, notedDisk, noteDisk, ownableIn, release } from "./ownership";
-import { domainFor } from "./placing";
-import { finalFateOf } from "./plan";
-import { inlineDisk, type InlineDisk } from "./properties";
+import type { Disk, DiskAttachment } from "../../../../model";
+import { EngineError, type Accepted } from "../../../api";
+import { frontEnd } from "../../../front-end";
+import { fromEngine, kinds, pathOf, PropertyError, toEngine } from "../../../lifecycle";
+import { IN_TRANSITION, moveDisk, updateDisk, waitForDisk } from "../../storage/disk/edits";
+import { layoutFor } from "../../storage/disk/layout";
+import { isToPlug, note, notesOf, noteToPlug } from "../notes";
+import { onceSiteAllows } from "./site-readiness";
+import { isOn, type VmUpdate } from "../inputs/block";
+import { attachmentOf, notedDisk, noteDisk, ownableIn, release } from "../inputs/disks/ownership";
+import { domainFor } from "../inputs/disks/placing";
+import { finalFateOf } from "../inputs/disks/plan";
+import { inlineDisk, type InlineDisk } from "../inputs/disks/properties";
 
 async function updateAttachment(
   { engine, path }: VmUpdate,
