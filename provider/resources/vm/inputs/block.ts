@@ -48,9 +48,6 @@ export interface Block {
   needsStop?(edit: Edit): string[];
   /** What must be sent together with `body`. */
   complete?(body: Vm, request: Request): Promise<Vm> | Vm;
-  /** Only the disks still carry their steps, which `steps/update.ts` calls by name like the others. */
-  prepare?(step: VmUpdate): Promise<void>;
-  apply?(step: VmUpdate): Promise<void>;
 }
 
 /** Whether the VM has a process, or saved memory, that a change must reckon with. */

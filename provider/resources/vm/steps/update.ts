@@ -3,13 +3,13 @@ import { WaitTimeout } from "../../../api";
 import { messageOf } from "../../../lifecycle";
 import { refuseHiddenPlacement } from "../inputs/availability";
 import { isOn, type VmUpdate } from "../inputs/block";
-import { disks } from "../inputs/disks";
 import { DEFERRABLE } from "../inputs/settings";
 import { onVm } from "../neighbours";
 import { note, notesOf } from "../notes";
 import { awaitAddress } from "./address";
 import { changeMedium } from "./cdrom";
 import { applyDevices } from "./devices";
+import { applyDisks, refuseStuckDisks, removeDisks } from "./disks";
 import { startActionFor, storeGuestSetUp } from "./guest";
 import { differ, HIDDEN_WHILE_PENDING } from "./next-boot";
 import { applyNics, removeNics } from "./nics";
@@ -51,9 +51,10 @@ async function converge(first: VmUpdate): Promise<void> {
 
 async function applyChanges(step: VmUpdate, plan: UpdatePlan): Promise<void> {
   refuseHiddenPlacement(step);
+  refuseStuckDisks(step);
 
   // What goes comes first, as the engine checks the new settings against all that the VM has.
-  await disks.prepare?.(step);
+  await removeDisks(step);
   await removeNics(step);
   await removeNumaNodes(step);
 
@@ -61,7 +62,7 @@ async function applyChanges(step: VmUpdate, plan: UpdatePlan): Promise<void> {
   await changeMedium(step);
   await applySettings(step, plan);
 
-  await disks.apply?.(step);
+  await applyDisks(step);
   await applyNics(step);
   await addNumaNodes(step);
   await storeGuestSetUp(step);

@@ -1,7 +1,6 @@
 import { formatPath } from "../../../../lifecycle";
 import { layoutProblem, readOnlyProblem } from "../../../storage/disk/layout";
 import type { Block } from "../block";
-import { applyDisks, refuseStuckDisks, removeDisks } from "../../steps/disks";
 import { observeDisks } from "./ownership";
 import { fateOf, planDisks } from "./plan";
 import type { InlineDisk } from "./properties";
