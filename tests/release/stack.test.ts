@@ -15,9 +15,13 @@ let project: YamlProject;
 let released: Record<string, Entry>;
 const { resources } = parse(fixture("Pulumi.yaml"));
 
+/** An export holds a secret as JSON text, whose members could not be compared one by one. */
+const reveal = (name: string, value: unknown): unknown =>
+  name === "plaintext" && typeof value === "string" ? JSON.parse(value, reveal) : value;
+
 async function state(): Promise<Record<string, Entry>> {
   const text = await project.pulumi("stack", "export", "--show-secrets");
-  const entries: Entry[] = JSON.parse(text).deployment.resources ?? [];
+  const entries: Entry[] = JSON.parse(text, reveal).deployment.resources ?? [];
   const own = entries.filter(({ type }) => type.startsWith("ovirt:"));
   return Object.fromEntries(
     own.map(({ urn, type, id, inputs, outputs }) => [urn.split("::").at(-1), { type, id, inputs, outputs }]),
