@@ -35,3 +35,8 @@ export function listed(items: readonly string[], most = 10): string {
 export function describeAll(noun: string, objects: readonly { id?: string; name?: string }[]): string[] {
   return objects.map(({ id, name }) => `${noun} ${name ?? id}`);
 }
+
+/** Inputs by their paths, in the front end's spelling. */
+export function listedInputs(paths: readonly (string | Path)[]): string {
+  return listed(paths.map(inputName));
+}

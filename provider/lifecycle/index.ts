@@ -2,7 +2,7 @@
 export type { Change, Changes } from "./values/changes";
 export * from "./definitions/definition";
 export { isDenied, NOWHERE, orNone, type Directory, type Lineage, type Located } from "./references/directory";
-export { describeAll, listed, LookupError, messageOf, PropertyError } from "./errors";
+export { describeAll, listed, listedInputs, LookupError, messageOf, PropertyError } from "./errors";
 export {
   collectionPath,
   defineKind,

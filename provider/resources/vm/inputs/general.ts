@@ -1,6 +1,6 @@
 import { ENUMS } from "../../../../model";
 import { choice, flag, inputName, kinds, objectName, propertiesOf, reference, text } from "../../../lifecycle";
-import { formatPath, parsePath, valueAt } from "../../../lifecycle/values/paths";
+import { parsePath, valueAt } from "../../../lifecycle/values/paths";
 import { refuseOtherDataCenter } from "../cluster-move";
 import type { Block, SomeVm } from "./block";
 
@@ -75,7 +75,7 @@ export const general: Block = {
   validate({ known, isUnknown, problem }) {
     if (!known.instanceType && !isUnknown("instanceType")) return;
     for (const path of FROM_INSTANCE_TYPE.map(parsePath).filter((path) => valueAt(known, path) !== undefined)) {
-      problem(path, `The instance type sets it. Remove either ${formatPath(path)} or ${inputName("instanceType")}.`);
+      problem(path, `The instance type sets it. Remove either ${inputName(path)} or ${inputName("instanceType")}.`);
     }
   },
 

@@ -3,6 +3,7 @@ import type { Template, Vm } from "../../../../model";
 import { BLANK_TEMPLATE } from "../../../api";
 import {
   flag,
+  inputName,
   integer,
   isUuid,
   kinds,
@@ -92,10 +93,11 @@ export const source: Block = {
   validate(step) {
     const { known, declares, isUnknown, problem } = step;
     const [first, second] = SOURCES.filter((input) => known[input] || isUnknown(input));
-    if (second && first !== "fromBackup") problem(second, `Give either ${first} or ${second}.`);
+    if (second && first !== "fromBackup")
+      problem(second, `Give either ${inputName(first ?? "")} or ${inputName(second)}.`);
     if (declares("templateVersion") && !declares("template")) problem("templateVersion", "It needs template.");
     if (known.clone && first !== undefined && first !== "template")
-      problem("clone", `It is for a template. A VM made with ${first} is always a full copy.`);
+      problem("clone", `It is for a template. A VM made with ${inputName(first)} is always a full copy.`);
     validateOrigin(step);
   },
 

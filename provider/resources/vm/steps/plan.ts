@@ -1,5 +1,5 @@
 /** How a VM takes its changes. A preview speaks from this plan, and an update acts on it. */
-import { inputName, listed, MiB, PropertyError, type Changes } from "../../../lifecycle";
+import { inputName, listedInputs, MiB, PropertyError, type Changes } from "../../../lifecycle";
 import { matches } from "../../../lifecycle/values/changes";
 import type { Value } from "../../../lifecycle/values/values";
 import { isOn, type Edit, type SomeVm } from "../inputs/block";
@@ -125,8 +125,8 @@ function refusalOf({ wanted, entity }: Edit, { needStop, needBoot, hot }: Needs)
   if (!refused[0]) return undefined;
   const reason =
     rebootPolicy === "fail"
-      ? `changing ${listed(refused)} needs a reboot, and ${inputName("rebootPolicy")} is "fail"`
-      : `the engine changes ${listed(refused)} only while it is stopped`;
+      ? `changing ${listedInputs(refused)} needs a reboot, and ${inputName("rebootPolicy")} is "fail"`
+      : `the engine changes ${listedInputs(refused)} only while it is stopped`;
   return new PropertyError(
     refused[0],
     `VM ${entity.name} is running, and ${reason}. Set ${inputName("rebootPolicy")} to "reboot", or state to "stopped".`,

@@ -1,5 +1,5 @@
 /** Says in a preview what the plan means for a running VM, and refuses what its policy rules out. */
-import { formatPath, listed } from "../../../lifecycle";
+import { listedInputs } from "../../../lifecycle";
 import { hasUnknown } from "../../../lifecycle/values/values";
 import { isOn, type VmPlan } from "../inputs/block";
 import { DEFERRABLE } from "../inputs/settings";
@@ -25,14 +25,15 @@ export function previewPlan(step: VmPlan): void {
   const open = changes.all.filter(
     ({ path, property, to }) => hasUnknown(to) && (property.cost === "reboot" || DEFERRABLE.has(path.join("."))),
   );
-  if (open.length > 0)
-    warn(`${vm} may need a boot for ${listed(open.map(({ path }) => formatPath(path)))}, not known yet.`);
+  if (open.length > 0) warn(`${vm} may need a boot for ${listedInputs(open.map(({ path }) => path))}, not known yet.`);
   if (known.rebootPolicy === "reboot") {
     if (rebootFor.length + hot.doubtful.length + open.length > 0) unsettle(...SET_BY_A_BOOT);
-    if (rebootFor.length > 0) warn(`${vm} will be rebooted to change ${listed(rebootFor)}.`);
-    else if (hot.doubtful.length > 0) warn(`${vm} will be rebooted if ${listed(hot.doubtful)} cannot be unplugged.`);
+    if (rebootFor.length > 0) warn(`${vm} will be rebooted to change ${listedInputs(rebootFor)}.`);
+    else if (hot.doubtful.length > 0)
+      warn(`${vm} will be rebooted if ${listedInputs(hot.doubtful)} cannot be unplugged.`);
     return;
   }
-  if (needBoot.length > 0) warn(`${vm} keeps running, and takes ${listed(needBoot)} at its next boot.`);
-  if (hot.doubtful.length > 0) inform(`${vm} takes ${listed(hot.doubtful)} at its next boot if unplugging fails.`);
+  if (needBoot.length > 0) warn(`${vm} keeps running, and takes ${listedInputs(needBoot)} at its next boot.`);
+  if (hot.doubtful.length > 0)
+    inform(`${vm} takes ${listedInputs(hot.doubtful)} at its next boot if unplugging fails.`);
 }

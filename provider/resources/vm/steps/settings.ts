@@ -1,7 +1,7 @@
 /** Updates of the VM itself. None loses what is pending for its next boot. */
 import type { Vm } from "../../../../model";
 import { looseTerm } from "../../../api";
-import { inputName, listed, overlay } from "../../../lifecycle";
+import { inputName, listedInputs, overlay } from "../../../lifecycle";
 import { isOn, type VmUpdate } from "../inputs/block";
 import { completed } from "../inputs/blocks";
 import { bodyOf, DEFERRABLE, settingsOf } from "../inputs/settings";
@@ -39,7 +39,7 @@ async function hotPlug(step: VmUpdate, { paths, values }: HotPlug): Promise<stri
 
   const events = await engine.explain({ search: looseTerm("vm.name", entity.name ?? "") });
   const cause = events.find((event) => /hot/i.test(event)) ?? "The engine gave no reason.";
-  const failure = `The running ${label} did not take the new ${listed(missed)}. ${cause}`;
+  const failure = `The running ${label} did not take the new ${listedInputs(missed)}. ${cause}`;
   if (wanted.rebootPolicy === "fail")
     throw new Error(`${failure}\nIt needs a reboot, and ${inputName("rebootPolicy")} is "fail".`);
   step.warn(

@@ -1,6 +1,6 @@
 /** Guest set-up: cloud-init, sysprep or ignition, which the engine keeps in one block. */
 import type { Initialization, Vm } from "../../../../../model";
-import { fromEngine, propertiesOf } from "../../../../lifecycle";
+import { fromEngine, inputName, propertiesOf } from "../../../../lifecycle";
 import { note, notesOf } from "../../notes";
 import type { Block, SomeVm } from "../block";
 import { isWindows } from "../system";
@@ -55,7 +55,7 @@ export function storedIn({ initialization }: Vm): Initialization | undefined {
 export const guest: Block = {
   validate(step) {
     const [first, second] = KINDS.filter((kind) => step.declares(kind));
-    if (second) step.problem(second, `Give either ${first} or ${second}.`);
+    if (second) step.problem(second, `Give either ${inputName(first ?? "")} or ${inputName(second)}.`);
     validateCloudInit(step);
     validateIgnition(step);
   },
