@@ -4,6 +4,7 @@ import type { AddressInfo } from "node:net";
 import { once } from "node:events";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { inspectImage } from "../../provider/api/transfer";
 import { computeFixtures, computeSites } from "../support/compute";
 import { Driver, expectSettled, UNKNOWN } from "../support/driver";
 import { type ImageSite, startImageSite } from "../support/image-site";
@@ -112,6 +113,21 @@ describe("a Disk with a source, on the real image daemon", () => {
       /size: .*at least 16 MiB/,
     );
     expect(site.sim.requests.filter(({ method, path }) => method !== "GET" && !path.includes("sso"))).toEqual([]);
+  });
+
+  test("refuses another format in the preview, and leaves a disk that already holds one", async () => {
+    const vhd = join(folder, "fixed.vhd");
+    qemuImg("convert", "-O", "vpc", "-o", "subformat=fixed", source, vhd);
+    const refusal = /source: .*fixed VHD.*qemu-img convert -f vpc/;
+    await expect(stack.resource("Disk").preview({ ...inputs, source: vhd })).rejects.toThrow(refusal);
+
+    const disk = await stack.create("Disk", "image", inputs);
+    await expect(disk.preview({ ...inputs, source: vhd })).rejects.toThrow(refusal);
+    const held = await inspectImage(vhd, { anyFormat: true });
+    const __fingerprints = { source: await held.fingerprint().finally(() => held.close()) };
+    Object.assign(disk.state!.inputs, { source: vhd, __fingerprints });
+    await expectSettled(disk, { ...inputs, source: vhd });
+    expect((await disk.up({ ...inputs, source: vhd, description: "kept" })).op).toBe("update");
   });
 });
 

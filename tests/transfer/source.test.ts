@@ -11,7 +11,7 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { inspectImage, parseChecksum } from "../../provider/api/transfer";
 import { readExtents } from "../../provider/api/transfer/image";
-import { KiB, makeQcow2, makeRaw, MiB, noise, qemuImg } from "../support/images";
+import { compareImages, IDENTICAL, KiB, makeQcow2, makeRaw, MiB, noise, qemuImg } from "../support/images";
 
 const folder = mkdtempSync(join(tmpdir(), "source-"));
 const at = (name: string) => join(folder, name);
@@ -119,12 +119,52 @@ describe("what would not make a sound disk is refused", () => {
     ["zstd", ["-f", "qcow2", "-o", "compression_type=zstd"], /zstd.*qemu-img convert/],
     ["extended L2", ["-f", "qcow2", "-o", "extended_l2=on"], /extended L2/],
     ["data file", ["-f", "qcow2", "-o", `data_file=${at("data")}`], /external file/],
-    ["vmdk", ["-f", "vmdk"], /a VMDK image.*Convert it/],
-    ["vdi", ["-f", "vdi"], /a VDI image/],
-    ["vhd", ["-f", "vpc"], /a VHD image/],
   ])("%s", async (_, options, message) => {
     qemuImg("create", ...options, at("other"), "1M");
     await expect(inspectImage(at("other"))).rejects.toThrow(message);
+  });
+
+  test.each([
+    ["a VMDK image", "vmdk", "subformat=monolithicSparse"],
+    ["a VMDK image", "vmdk", "subformat=streamOptimized"],
+    ["a VMDK image", "vmdk", "subformat=monolithicFlat"],
+    ["a VDI image", "vdi", "static=off"],
+    ["a VDI image", "vdi", "static=on"],
+    ["a VHD image", "vpc", "subformat=dynamic"],
+    ["a fixed VHD image", "vpc", "subformat=fixed"],
+    ["a VHDX image", "vhdx", "subformat=dynamic"],
+    ["a QED image", "qed", "cluster_size=64k"],
+    ["a Parallels image", "parallels", "cluster_size=1M"],
+    ["of qcow version 1", "qcow", "size=1M"],
+  ])("%s (%s, %s), with a command that gives the disk", async (what, format, option) => {
+    const raw = makeRaw(at("plain.img"), MiB, [[0, 100 * KiB]]);
+    qemuImg("convert", "-f", "raw", "-O", format, "-o", option, raw, at("OLD"));
+    const { message } = await inspectImage(at("OLD")).catch((error) => error);
+    expect(message).toContain(`is ${what}`);
+    execFileSync("qemu-img", /qemu-img (.* NEW)/.exec(message)![1]!.split(" "), { cwd: folder });
+    expect(compareImages(raw, at("NEW"))).toContain(IDENTICAL);
+  });
+
+  test("a LUKS image, with a command that keeps it encrypted and one that decrypts it", async () => {
+    const raw = makeRaw(at("plain.img"), MiB, [[0, 100 * KiB]]);
+    const key = ["--object", `secret,id=key,file=${file("KEY", "sesame")}`];
+    qemuImg("convert", ...key, "-f", "raw", "-O", "luks", "-o", "key-secret=key,iter-time=1", raw, at("OLD"));
+    const { message } = await inspectImage(at("OLD")).catch((error) => error);
+    const results = [...message.matchAll(/qemu-img (.*? NEW)/g)].map(([, command], index) => {
+      execFileSync("qemu-img", `${command}${index}`.split(" "), { cwd: folder });
+      return guestData(at(`NEW${index}`)).then(({ digest }) => digest);
+    });
+    expect(await Promise.all(results)).toEqual([at("OLD"), raw].map((path) => sha256(readFileSync(path))));
+  });
+
+  // qemu-img reads these and cannot make them.
+  test.each([
+    ["a Bochs image", "Bochs Virtual HD Image", ""],
+    ["a cloop image", "#!/bin/sh\n#V2.0 Format\n", ""],
+    ["a DMG image", "", "koly\0\0\0\x04"],
+  ])("%s", async (what, head, trailer) => {
+    const path = file("other", head.padEnd(4096, "\0") + trailer.padEnd(512, "\0"));
+    await expect(inspectImage(path)).rejects.toThrow(`is ${what}, not a raw`);
   });
 
   test.each([

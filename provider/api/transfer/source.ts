@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { digestOf, fingerprintOf, parseChecksum } from "./checksum";
 import { codeOf, messageOf } from "./failure";
 import { type Bytes, CLUSTER, fileBytes, type Image, rawImage, readBytes, roundUp, ShortRead } from "./image";
+import { otherFormatOf } from "./other-formats";
 import { QCOW2_MAGIC } from "./qcow2-header";
 import { Qcow2Image } from "./qcow2-image";
 import { describeUrl, type DownloadOptions, downloadSource } from "./source-download";
@@ -12,26 +13,6 @@ const SECTOR = 512;
 const ISO_SIGNATURE = { at: 0x8001, text: "CD001" };
 const ISO_BLOCK_COUNT = 0x8050;
 const ISO_BLOCK_SIZE = 0x8080;
-
-const UNPACK = "Unpack it first";
-const CONVERT = "Convert it first: qemu-img convert -O qcow2 OLD NEW";
-/** What users mistake for an image. Uploaded as raw, each would give a disk that does not boot. */
-const OTHER_FORMATS: [what: string, at: number, signature: RegExp, advice: string][] = [
-  ["a gzip archive", 0, /^1f8b08/, UNPACK],
-  ["an xz archive", 0, /^fd377a585a00/, UNPACK],
-  ["a bzip2 archive", 0, /^425a683.314159/, UNPACK],
-  ["a zstd archive", 0, /^28b52ffd/, UNPACK],
-  ["a zip archive", 0, /^504b0304/, UNPACK],
-  ["a tar archive or an OVA", 257, /^7573746172(00|20)/, UNPACK],
-  ["a VMDK image", 0, /^(4b444d56|23204469736b2044657363726970746f)/, CONVERT],
-  ["a VHDX image", 0, /^7668647866696c65/, CONVERT],
-  ["a VHD image", 0, /^636f6e6563746978/, CONVERT],
-  ["a VDI image", 64, /^7f10dabe/, CONVERT],
-];
-const TEXT_FORMATS: [what: string, start: RegExp, advice: string][] = [
-  ["a web page", /^\s*<(!doctype html|html|\?xml)/i, "Give the address of the image itself"],
-  ["a Git LFS pointer", /^version https:\/\/git-lfs/, "Run git lfs pull"],
-];
 
 /** What can be uploaded into a disk. */
 export interface Uploadable {
@@ -55,6 +36,8 @@ export interface ImageSource extends Uploadable {
 
 export interface InspectOptions extends DownloadOptions {
   checksum?: string;
+  /** Takes a file of another format for raw, where a disk may already hold it that way. */
+  anyFormat?: boolean;
 }
 
 export function isUrl(location: string): boolean {
@@ -75,7 +58,7 @@ export async function inspectImage(location: string, options: InspectOptions = {
       const found = await digestOf(bytes, { start: 0, length: stats.size }, algorithm, options.signal);
       if (found !== hex) throw new Error(`The ${algorithm} checksum of ${name} is ${found}, not the expected ${hex}.`);
     }
-    const content = await identify(bytes, stats.size, name);
+    const content = await identify(bytes, stats.size, name, options);
     return {
       ...content,
       name,
@@ -132,6 +115,7 @@ async function identify(
   bytes: Bytes,
   fileSize: number,
   name: string,
+  { anyFormat }: InspectOptions,
 ): Promise<Pick<ImageSource, "format" | "image" | "qcow2File">> {
   const file = paddedToSector(bytes, fileSize);
   const head = await readBytes(file, 0, CLUSTER);
@@ -146,19 +130,13 @@ async function identify(
     await image.checkComplete();
     return { format: "qcow2", image, qcow2File: file };
   }
+  // Before the ISO's signature, which shows through a container that stores its content unchanged.
+  const other = anyFormat ? undefined : await otherFormatOf(bytes, fileSize);
+  if (other) throw new Error(`${name} is ${other.what}, not a raw, qcow2 or ISO image. ${other.advice}.`);
   if (head.toString("latin1", ISO_SIGNATURE.at, ISO_SIGNATURE.at + ISO_SIGNATURE.text.length) === ISO_SIGNATURE.text) {
     const declared = head.readUInt32LE(ISO_BLOCK_COUNT) * head.readUInt16LE(ISO_BLOCK_SIZE);
     if (declared > fileSize) throw new ShortRead(`${name} has ${fileSize} bytes and needs at least ${declared}.`);
     return { format: "iso", image: file };
-  }
-  const refuse = (what: string, advice: string): never => {
-    throw new Error(`${name} is ${what}, not a raw, qcow2 or ISO image. ${advice}.`);
-  };
-  for (const [what, at, signature, advice] of OTHER_FORMATS) {
-    if (signature.test(head.toString("hex", at, at + 16))) refuse(what, advice);
-  }
-  for (const [what, start, advice] of TEXT_FORMATS) {
-    if (start.test(head.toString("utf8", 0, SECTOR))) refuse(what, advice);
   }
   return { format: "raw", image: file };
 }

@@ -34,7 +34,7 @@ async function digestOfFile(location: string): Promise<string | undefined> {
   if (!stats) return undefined;
   const key = JSON.stringify([path, stats.ino, stats.size, stats.ctimeMs]);
   if (!digests.has(key)) {
-    const image = await inspectImage(location);
+    const image = await inspectImage(location, { anyFormat: true });
     digests.set(key, await image.fingerprint().finally(() => image.close()));
   }
   return digests.get(key);
