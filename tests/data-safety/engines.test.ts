@@ -58,6 +58,9 @@ cliTest("every command refuses another engine, until the stack is moved on purpo
     holds("To move on purpose", "Objects that the new engine lacks");
     await site.up(program);
     const [old, now] = [await instanceOf(site.simulator), await instanceOf(other)];
+    const user = (await site.rest.get("")).authenticated_user.id;
+    const state = await site.exported();
+    for (const recorded of [hostOf(site.simulator.url), old, user]) expect(state).toContain(recorded);
     Object.assign(site.project.env, other.env);
     const message = new RegExp(
       `${hostOf(site.simulator.url)} \\(${old}\\).*${hostOf(other.url)} \\(${now}\\).*OVIRT_MOVE_FROM=${old} pulumi refresh`,

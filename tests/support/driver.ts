@@ -1,9 +1,11 @@
 /**
  * Drives the provider in this process with the calls, and in the order, that the Pulumi CLI uses. It is for the many
- * tests where the CLI itself is not the point; `stack.ts` runs the real one.
+ * tests where the CLI itself is not the point; `stack.ts` runs the real one. It knows one resource at a time and
+ * none of the options that replace, keep or import, so what is replaced or deleted is tested in tests/data-safety.
  */
 import * as pb from "@pulumi/pulumi/proto/provider_pb";
 import { Struct } from "google-protobuf/google/protobuf/struct_pb";
+import { parsePath, valueAt } from "../../provider/lifecycle/values/paths";
 import { InitFailed } from "../../provider/pulumi/failures";
 import { Provider } from "../../provider/pulumi/provider";
 
@@ -112,6 +114,16 @@ function throwFailures(failures: pb.CheckFailure[]) {
     throw new Error(failures.map((it) => [it.getProperty(), it.getReason()].filter(Boolean).join(": ")).join("\n"));
 }
 
+/** The CLI puts the stored value in the place of an ignored one, if what holds it is there on both sides. */
+function ignoring(declared: Json, stored: Json, { ignoreChanges = [] }: Options) {
+  const inputs = structuredClone(declared);
+  for (const path of ignoreChanges.map(parsePath)) {
+    const holder: Json = valueAt(inputs, path.slice(0, -1));
+    if (holder && valueAt(stored, path.slice(0, -1))) holder[path.at(-1)!] = valueAt(stored, path);
+  }
+  return inputs;
+}
+
 /** One resource of a stack, with its state. */
 export class Managed {
   state: State | undefined;
@@ -218,7 +230,7 @@ export class Managed {
 
   private async deploy(provider: Provider, declared: Json, options: Options, preview: boolean): Promise<Plan> {
     const old = this.state;
-    let inputs = await this.check(provider, declared, old?.inputs);
+    let inputs = await this.check(provider, old ? ignoring(declared, old.inputs, options) : declared, old?.inputs);
     const { op, paths, deleteFirst } = old
       ? await this.diff(provider, inputs, options)
       : { op: "create" as const, paths: [], deleteFirst: false };
