@@ -76,9 +76,10 @@ export class Replacements {
     const { call, request } = planned;
     // A second look, once the order is known, has nothing new to warn of.
     const quiet = this.planned.has(call.urn) ? { warn: () => undefined } : {};
-    this.planned.set(call.urn, planned);
-    await this.session.perform(call, async (operation) => {
-      if (operation) await operations.planReplacement(call.resource, { ...operation, ...quiet }, request);
-    });
+    const hasOld = await this.session.perform(
+      call,
+      async (operation) => operation && operations.planReplacement(call.resource, { ...operation, ...quiet }, request),
+    );
+    if (hasOld) this.planned.set(call.urn, planned);
   }
 }

@@ -74,13 +74,16 @@ async function reasonToStay(resource: Resource, operation: Operation, { id }: St
   return keeper && `it is also ${keeper.identity}`;
 }
 
-/** Throws if the old object cannot go or the new one cannot be made, and warns of what goes with the old one. */
+/**
+ * Throws if the old object cannot go or the new one cannot be made, and warns of what goes with the old one.
+ * False if the old object is gone already.
+ */
 export async function planReplacement(
   resource: Resource,
   operation: Operation,
   request: ReplaceRequest,
-): Promise<void> {
-  const { stored, inputs, isDependent } = request;
+): Promise<boolean> {
+  const { stored, isDependent } = request;
   const { custody, yieldingNames } = operation.run;
   const [held, identity] = [{ resource: resource.name, id: stored.id }, identityOf(operation)];
   await requireOwnEngine(resource, operation, stored);
@@ -92,14 +95,25 @@ export async function planReplacement(
   custody.note({ ...held, identity, verb: "replace", deletesFirst, isDependent });
 
   const reason = await reasonToStay(resource, operation, stored);
-  if (!reason) {
+  const step = await replaceStep(resource, operation, request, replacement);
+  if (step && !reason) {
     if (deletesFirst) yieldingNames.add(stored.id);
-    const step = await replaceStep(resource, operation, request, replacement);
-    await (step && resource.planReplace?.(step));
-    await (step && refuseLossOfParts(resource, operation, step, (part) => custody.keepsThrough(part, replacement)));
+    await resource.planReplace?.(step);
+    await refuseLossOfParts(resource, operation, step, (part) => custody.keepsThrough(part, replacement));
   }
   // Of a dependent's new inputs nothing is known yet, but for a name that stays taken.
-  if (isDependent && !(reason && cause && needsOldGone(resource, request))) return;
+  if (!isDependent || (reason && cause && needsOldGone(resource, request)))
+    await planSuccessor(resource, operation, request, reason);
+  return step !== undefined;
+}
+
+/** `reason` is why the old object stays, if it does. */
+async function planSuccessor(
+  resource: Resource,
+  operation: Operation,
+  { stored, inputs }: ReplaceRequest,
+  reason: string | undefined,
+): Promise<void> {
   try {
     await previewCreate(resource, { ...operation, warn: () => undefined, inform: () => undefined }, inputs);
   } catch (error) {
