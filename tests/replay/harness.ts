@@ -1,12 +1,13 @@
 import { createEngine } from "../../simulator/create-engine";
 import type { Engine } from "../../simulator/core";
+import { buildDefaultSite } from "../../simulator/default-site";
 import { engineFront } from "../../simulator/http/front";
 import { site } from "../../simulator/inventory/infrastructure/hardware";
 import { setGuest } from "../../simulator/vm/guest";
 import { describeWithRecordings } from "../support/shared";
 import { type Check, compare } from "./compare";
 import { IdMap } from "./ids";
-import { type Exchange, readRecording } from "./recording";
+import { type Exchange, readRecording, RECORDED_ORIGIN } from "./recording";
 
 /** What cannot be compared. It still counts against the figures. */
 export interface Exception {
@@ -19,6 +20,8 @@ export interface Exception {
 
 export interface Scenario {
   name: string;
+  /** Where the recorder wrote it. Such a conversation starts from the default site, not from a new installation. */
+  folder?: string;
   /** By line number, what the recording does not hold: a host told to fail, or a pause. */
   before?: Record<number, (engine: Engine) => unknown>;
   except?: Exception[];
@@ -31,19 +34,19 @@ export interface LineResult {
 }
 
 const PASSWORD = "replay";
-const RECORDED_ORIGIN = "https://127.0.0.1:8743";
 const MS_PER_REQUEST = 50;
 const POLL_LIMIT_MS = 600_000;
 
 /** Sends a recorded conversation to a new engine, in process and on a manual clock. */
-export async function replay({ name, before = {}, except = [] }: Scenario): Promise<LineResult[]> {
+export async function replay({ name, folder, before = {}, except = [] }: Scenario): Promise<LineResult[]> {
   const engine = createEngine({ password: PASSWORD });
-  engine.clock.manual = true;
   // The recorded engine installed no hosts, and had no Fibre Channel and no guest agents.
   Object.assign(site(engine), { installsHosts: false, hasFibreChannel: false, numaNodes: 1 });
   setGuest(engine, "*", { agent: false });
   engine.origin = RECORDED_ORIGIN;
   const front = engineFront(engine);
+  if (folder) await engine.clock.inThePast(() => buildDefaultSite(engine, front));
+  engine.clock.manual = true;
   const ids = new IdMap();
 
   async function send({ method, path, headers, body }: Exchange["request"]) {
@@ -68,15 +71,20 @@ export async function replay({ name, before = {}, except = [] }: Scenario): Prom
   ids.pair("<token>", JSON.parse(login.body).access_token, true);
 
   const results: LineResult[] = [];
-  for (const [index, exchange] of readRecording(name).entries()) {
+  for (const [index, exchange] of readRecording(name, folder).entries()) {
     const line = index + 1;
-    const excuse = (check: Check) => (check.same ? undefined : except.find((entry) => covers(entry, line, check)));
+    const exceptions = [...except, ...(exchange.except ?? [])];
+    const excuse = (check: Check) => (check.same ? undefined : exceptions.find((entry) => covers(entry, line, check)));
+    const compared = (learn: boolean) =>
+      compare(exchange, reply, ids, learn).filter(
+        (check) => check.kind !== "value" || covers({ paths: exchange.only }, line, check),
+      );
     await before[line]?.(engine);
-    engine.clock.advance(MS_PER_REQUEST);
+    engine.clock.advance(MS_PER_REQUEST + (exchange.pause ?? 0) * 1000);
     let reply = await send(exchange.request);
     const pollWhile = async (matters: (check: Check) => boolean, limitMs: number) => {
       const deadline = engine.clock.now().getTime() + limitMs;
-      while (compare(exchange, reply, ids, false).some((check) => !check.same && matters(check) && !excuse(check))) {
+      while (compared(false).some((check) => !check.same && matters(check) && !excuse(check))) {
         if (exchange.request.method !== "GET" && reply.status < 400) break;
         if (!engine.clock.step(deadline - engine.clock.now().getTime())) break;
         reply = await send(exchange.request);
@@ -87,7 +95,7 @@ export async function replay({ name, before = {}, except = [] }: Scenario): Prom
       // The recorder's last read fell anywhere in the second after the state came true.
       await pollWhile(() => true, 1000);
     }
-    const checks = compare(exchange, reply, ids, true).map((check) => ({ ...check, excused: excuse(check) }));
+    const checks = compared(true).map((check) => ({ ...check, excused: excuse(check) }));
     results.push({ line, exchange, checks });
   }
   await engine.close();
@@ -112,7 +120,7 @@ function awaited({ poll, request }: Exchange, { kind, path, recorded, simulated 
   );
 }
 
-function covers({ lines, paths }: Exception, line: number, { path }: Check) {
+function covers({ lines, paths }: Omit<Exception, "reason">, line: number, { path }: Check) {
   return (!lines || lines.includes(line)) && (!paths || paths.some((part) => `.${path}.`.includes(`.${part}.`)));
 }
 
