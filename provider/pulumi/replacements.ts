@@ -37,7 +37,8 @@ export class Replacements {
     session.state?.learn(urn);
     const diffed = this.diffed.get(urn);
     this.diffed.delete(urn);
-    const entry = diffed ? undefined : await session.state?.current(urn);
+    const sealed = diffed ? undefined : await session.state?.current(urn);
+    const entry = (sealed && (await session.state?.inClear(sealed))) ?? sealed;
     const call = callOf(urn, 0, news, decodeJson(entry?.inputs));
     const stored = diffed?.stored ?? (entry && storedIn(entry));
     if (!stored || (!diffed && session.run.custody.isReplaced({ resource: call.resource.name, id: stored.id }))) return;

@@ -146,8 +146,9 @@ export class ResourceCalls {
       operation.run.custody.note({ resource: resource.name, id: adopted.id, identity: urn, verb: "read" });
       if (!isImport) return adopted;
       this.imports.note(urn, stored.id);
-      const entry = await this.session.state?.current(urn);
-      if (entry?.id !== adopted.id) return adopted;
+      const sealed = await this.session.state?.current(urn);
+      const entry = sealed?.id === adopted.id && (await this.session.state?.inClear(sealed));
+      if (!entry) return adopted;
       // A second import of the same object must not forget what only the state knows of it.
       call = callOf(urn, 0, decodeJson(entry.inputs));
       return operations.refresh(resource, operation, storedIn(entry));

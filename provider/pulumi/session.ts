@@ -8,6 +8,7 @@ import { MOVE_VARIABLE } from "./front-end";
 import type { Level, Log } from "./host";
 import { Intents } from "./intents";
 import { Journal } from "./journal";
+import { runningCli } from "./running-cli";
 import type { Secrets } from "./secrets";
 import { StackState } from "./stack-state";
 import { parseUrn } from "./tokens";
@@ -57,6 +58,7 @@ export class Session {
     const journal = (this.journal = new Journal(env, surroundings.cliAddress));
     this.run = new Run({
       holders: async () => state?.holders(),
+      isPartial: state && runningCli().isTargeted,
       add: (claim) => journal.add(claim),
       claims: () => journal.claims(),
     });

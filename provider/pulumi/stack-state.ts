@@ -2,26 +2,13 @@
  * The stack's state, as the running CLI would export it. The protocol shows a provider one resource at a time, and
  * neither its options nor the resources that a run passes over.
  */
-import { readFileSync, readlinkSync } from "node:fs";
-import { basename } from "node:path";
 import type { Holder } from "../lifecycle/custody/ledger";
 import { messageOf } from "../lifecycle/errors";
 import { exportedResources, isManaged, type StateResource } from "./checkpoint";
-import { ifPossible } from "./home";
+import { runningCli } from "./running-cli";
 import { nameInToken, parseUrn } from "./tokens";
 
 const EXPORT_TIMEOUT_MS = 120_000;
-
-/** The CLI that started this process, and the stack that it was told to use, where the system shows them. */
-function runningCli(): { program?: string; stack?: string } {
-  const program = ifPossible(() => readlinkSync(`/proc/${process.ppid}/exe`));
-  if (!program || basename(program) !== "pulumi") return {};
-  const words = ifPossible(() => readFileSync(`/proc/${process.ppid}/cmdline`, "utf8").split("\0")) ?? [];
-  const stacks = words.map((word, at) =>
-    /^(--stack|-s)$/.test(word) ? words[at + 1] : /^(?:--stack=|-s=?)(.+)/.exec(word)?.[1],
-  );
-  return { program, stack: stacks.findLast((stack) => stack !== undefined) };
-}
 
 function holderOf(entry: StateResource): Holder {
   return {
@@ -61,12 +48,16 @@ export class StackState {
     return (this.holding ??= this.entries().then((entries) => entries?.map(holderOf)));
   }
 
-  /** The entry that a resource has now, in clear. Secrets are decrypted only if it has any. */
+  /** The entry that a resource has now. */
   async current(urn: string): Promise<StateResource | undefined> {
-    const isIt = (entry: StateResource): boolean => entry.urn === urn && !entry.delete;
-    const entry = (await this.entries())?.find(isIt);
-    if (!entry || !isSealed(entry)) return entry;
-    return (await (this.revealed ??= this.read(true)))?.find((other) => isIt(other) && other.id === entry.id);
+    return (await this.entries())?.find((entry) => entry.urn === urn && !entry.delete);
+  }
+
+  /** The entry with its secrets decrypted. Undefined where that takes a passphrase which only the user can type. */
+  async inClear(entry: StateResource): Promise<StateResource | undefined> {
+    if (!JSON.stringify([entry.inputs, entry.outputs]).includes('"ciphertext":')) return entry;
+    const all = await (this.revealed ??= this.read(true));
+    return all?.find((other) => other.urn === entry.urn && other.id === entry.id && !other.delete);
   }
 
   private async read(showSecrets: boolean): Promise<StateResource[] | undefined> {
@@ -87,8 +78,4 @@ export class StackState {
     }
     return undefined;
   }
-}
-
-function isSealed({ inputs, outputs }: StateResource): boolean {
-  return JSON.stringify([inputs, outputs]).includes('"ciphertext":');
 }

@@ -39,6 +39,9 @@ cliTest("a VM whose snapshot the program keeps is neither dropped nor replaced",
   await site.refusesUpdate(message, { db: db({ template: "el9" }), before });
   site.write({ before });
   await site.refuses(message, "up");
+  await site.refuses(message, "destroy", "--target", urnOf("Vm", "db"));
+  await site.pulumi("destroy", "--target", urnOf("Vm", "db"), "--target", urnOf("Snapshot", "before"));
+  expect(await site.names("vms")).toEqual(["el9-source"]);
 });
 
 cliTest("a replacement that is aimed at a VM alone leaves the old one for its snapshot", async (site) => {

@@ -87,7 +87,8 @@ export class Custody {
   async keeperOfPart(part: Held, whole: string): Promise<string | undefined> {
     const certain = (await this.keepers(part)).find(({ isCertain }) => isCertain);
     const dependent = (await this.unreleased(part)).find(
-      ({ needs, isRetained, goesWithAnother }) => needs.includes(whole) && !isRetained && !goesWithAnother,
+      ({ needs, isRetained, goesWithAnother }) =>
+        (this.ledger.isPartial || needs.includes(whole)) && !isRetained && !goesWithAnother,
     );
     return (certain ?? dependent)?.identity;
   }

@@ -40,6 +40,8 @@ export interface Claim extends Held {
 export interface Ledger {
   /** The state at some moment of this run. Undefined if it cannot be read. */
   holders(): Promise<readonly Holder[] | undefined>;
+  /** The run passes over some resources, which so make no claim although they stay. */
+  isPartial?: boolean;
   add(claim: Claim): void;
   /** Those of the whole run, whichever of its processes made them. */
   claims(): readonly Claim[];

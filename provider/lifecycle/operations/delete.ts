@@ -95,12 +95,10 @@ export async function remove(resource: Resource, operation: Operation, stored: S
         });
       },
     };
-    await refuseLossOfParts(
-      resource,
-      operation,
-      step,
-      async (part) => !!(await run.custody.keeperOfPart(part, identity)),
-    );
+    await refuseLossOfParts(resource, operation, step, async (part) => {
+      const isLetGo = async (): Promise<boolean> => !(await run.custody.keeperOfPart(part, identity));
+      return !(await context.waitForOthers(isLetGo, `waiting for the parts of ${label} to go`));
+    });
     try {
       const precedent = await resource.deletesAfter?.(step);
       if (precedent) await context.after(precedent);
