@@ -25,7 +25,9 @@ import { checkProfileUnused, templatesWhere, vmsWhere } from "./logical-networks
 import { NETWORK_FILTERS, NO_MAC_SPOOFING } from "./network-filters";
 
 const NAME = { pattern: /^/, message: "", max: 256, attribute: "vnicProfile.name" };
-const CUSTOM_PROPERTIES = ["SecurityGroups"];
+const UUID = "[\\da-f]{8}(-[\\da-f]{4}){3}-[\\da-f]{12}";
+/** With the values that each takes. */
+const CUSTOM_PROPERTIES = new Map([["SecurityGroups", new RegExp(`^(${UUID}(, *${UUID})*)?$`, "i")]]);
 
 export function plainProfile({ id: networkId, name }: NetworkRecord): VnicProfileRecord {
   const switches = { portMirroring: false, passThrough: false, migratable: false };
@@ -94,13 +96,17 @@ function check(engine: Engine, profile: VnicProfileRecord, action: string): void
   if (profile.failoverId && vnicProfiles(engine).get(profile.failoverId)?.passThrough !== false) {
     throw badRequest(`${cannot}. Failover must be valid non-passthrough vNIC profile.`);
   }
-  const unknown = (profile.customProperties ?? []).filter(({ name = "" }) => !CUSTOM_PROPERTIES.includes(name));
-  if (unknown.length > 0) {
-    const keys = unknown.map(({ name }) => name).join(",");
-    throw badRequest(
-      `${cannot} if some of the specified custom properties are not configured by the system. The keys are: ${keys}`,
-    );
-  }
+  checkCustomProperties(profile, cannot);
+}
+
+function checkCustomProperties({ customProperties = [] }: VnicProfileRecord, cannot: string): void {
+  const unknown = customProperties.filter(({ name = "" }) => !CUSTOM_PROPERTIES.has(name));
+  const illegal = customProperties.filter(({ name = "", value = "" }) => !CUSTOM_PROPERTIES.get(name)?.test(value));
+  if (illegal.length === 0) return;
+  const [culprits, cause] =
+    unknown.length > 0 ? [unknown, "are not configured by the system"] : [illegal, "have illegal values"];
+  const keys = culprits.map(({ name }) => name).join(",");
+  throw badRequest(`${cannot} if some of the specified custom properties ${cause}. The keys are: ${keys}`);
 }
 
 function add(request: Request, body: VnicProfile): Reply {

@@ -24,6 +24,11 @@ function memberStep(input: string, names: string[], ids: string[]): Step {
   };
 }
 
+/** The engine takes a label from a group only with an update of the whole list. */
+function labelStep(input: string, element: string, name: string, id: string): Step {
+  return { ...memberStep(input, [name], [id]), drift: group(`<${element}/>`) };
+}
+
 function ruleSteps(input: string, element: string): Step[] {
   const rule = (xml: string) => group(`<${element}>${xml}</${element}>`);
   const seen = (positive: string, enforcing: string) => ({
@@ -67,7 +72,7 @@ export const cases = [
     since: "4.4",
     given: async ({ rest }) => ({ gpu: (await rest.post("/affinitylabels", label("<name>gpu</name>"))).id }),
     inputs: () => ({ cluster: "Default" }),
-    steps: ({ gpu }) => [memberStep("vmLabels", ["gpu"], [gpu]), memberStep("hostLabels", ["gpu"], [gpu])],
+    steps: ({ gpu }) => [labelStep("vmLabels", "vm_labels", "gpu", gpu), labelStep("hostLabels", "host_labels", "gpu", gpu)],
   }),
 
   lifecycleCase({

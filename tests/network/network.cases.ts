@@ -17,6 +17,8 @@ const profileNames =
     expect(outputs.vnicProfileId).toBe(profiles[0]?.id ?? "");
   };
 
+const SECURITY_GROUP = "5ec00000-0000-4000-8000-0000000000a1";
+
 export const cases = [
   lifecycleCase({
     resource: "Network",
@@ -138,8 +140,8 @@ export const cases = [
       { set: { qos: "limited" }, seen: { "qos.id": qos }, drift: profile("<qos/>") },
       { set: { qos: undefined, portMirroring: undefined }, seen: { qos: undefined }, since: "3.5" },
       {
-        set: { customProperties: { SecurityGroups: "a1" } },
-        seen: { "custom_properties.custom_property.value": "a1" },
+        set: { customProperties: { SecurityGroups: SECURITY_GROUP } },
+        seen: { "custom_properties.custom_property.value": SECURITY_GROUP },
         drift: profile("<custom_properties/>"),
       },
       {

@@ -24,6 +24,7 @@ const CHECKED_BY_THE_ENGINE = [
   "Vm.cdrom",
   "Vm.timeZone",
   "Vm.customProperties[]",
+  "VnicProfile.customProperties[]",
 ];
 
 interface Spot {

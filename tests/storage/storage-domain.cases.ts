@@ -1,4 +1,5 @@
 import { many } from "../support/simulator";
+import { many } from "../support/simulator";
 import { bareSite, fcLun, iscsiLun, nfs, TARGET } from "../support/site";
 import { lifecycleCase, type Step, type Subject } from "../lifecycle/table";
 
@@ -53,7 +54,10 @@ const mountOptions = (backing: string): Step => ({
 const moreLuns = (backing: string, first: string, second: string): Step[] => [
   {
     set: { [`${backing}.luns`]: [second, first] },
-    seen: { "storage.volume_group.logical_units.logical_unit[1].id": second },
+    async seen({ rest, path }) {
+      const units = many((await rest.get(path)).storage.volume_group.logical_units.logical_unit);
+      expect(units.map(({ id }) => id).sort()).toEqual([first, second]);
+    },
     cannotDrift: "The API takes a LUN from a domain only by moving its data to the others.",
   },
   refused(`${backing}.luns`, [first]),

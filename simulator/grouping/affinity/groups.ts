@@ -168,6 +168,11 @@ function memberRoutes(router: Router, kind: MemberKind): void {
   });
   router.delete(`${path}/:member`, (request) => {
     const group = addressed(request);
+    if (type === "AffinityLabel") {
+      if (!labels(request.engine).get(request.param("member"))) throw badRequest("Affinity label does not exist.");
+      // The engine looks for the label among the group's VMs or hosts, and so never finds it.
+      throw badRequest("Cannot edit Affinity Group. Provided LABEL is invalid (does not exist).");
+    }
     const rest = group[kind].filter((id) => id !== request.param("member"));
     if (rest.length === group[kind].length) {
       throw badRequest(`Cannot edit Affinity Group. Provided ${noun} is invalid (does not exist).`);

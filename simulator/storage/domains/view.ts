@@ -45,7 +45,8 @@ function storageOf(engine: Engine, domain: DomainRecord): HostStorage {
   const paths = own.map(({ address = "", port = 0, target = "", username }) => {
     return { ...portalView({ address, port, target }), username };
   });
-  const logical_units = volume.lunIds.flatMap((id) =>
+  // The engine keeps no order of LUNs, and may list the newest first.
+  const logical_units = volume.lunIds.toReversed().flatMap((id) =>
     (paths.length > 0 ? paths : [{}]).map((path) => {
       return { ...describeLun(id), ...path, storage_domain_id: domain.id, volume_group_id: volume.groupId };
     }),
