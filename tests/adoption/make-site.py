@@ -108,6 +108,9 @@ service_of(label).vms_service().add(types.Vm(id=fleet[0].id))
 
 add_vm("web1", cluster="batch", comment="über: null\n- two lines")
 add_vm("awkward", cluster="batch", description=AWKWARD, comment="kill $$ and $${more}")
+# A program could not declare these two as new.
+add_vm("coreos", os=types.OperatingSystem(type="rhcos_x64"), initialization=types.Initialization(custom_script="variant: fcos"))
+system.vnic_profiles_service().add(types.VnicProfile(name="with\ttab", network=types.Network(id=network.id)))
 db = add_vm("db", initialization=types.Initialization(host_name="db.example.com", custom_script="runcmd:\n  - echo ${HOME}\n"))
 attach(db, add_disk("data"), bootable=True)
 attach(db, add_disk("data"))

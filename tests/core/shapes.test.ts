@@ -190,7 +190,7 @@ describe("reading back", () => {
     });
   });
 
-  test("an import leaves out defaults, outputs and what a program could not say", () => {
+  test("an import leaves out defaults, outputs and what a program could not say, but for the name", () => {
     expect(
       importInputs(shape, {
         ...same,
@@ -200,7 +200,7 @@ describe("reading back", () => {
         disks: { root: same.disks.root, lun: { id: "2", boot: true } },
       }),
     ).toEqual({
-      ...{ memory: "8 GiB", vlan: 7, labels: ["b", "a"], order: ["a"] },
+      ...{ name: "not legal", memory: "8 GiB", vlan: 7, labels: ["b", "a"], order: ["a"] },
       disks: { root: { size: "1 GiB" } },
     });
   });

@@ -1,7 +1,8 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Resource } from "../definitions/definition";
 import { messageOf, type Problem } from "../errors";
 import { generateName, nameRuleOf, type NamingRequest } from "../references/naming";
-import { parsePath } from "../values/paths";
+import { parsePath, valueAt } from "../values/paths";
 import { parse } from "../schema/parse";
 import { inputsOf } from "../schema/shape";
 import { marksOf, withMarks, withoutMarks } from "../values/stored";
@@ -35,6 +36,28 @@ async function fingerprintsOf(
   return fingerprints;
 }
 
+function brokenRules(resource: Resource, values: Values): Problem[] {
+  const problems: Problem[] = [];
+  resource.validate?.({
+    ...draftOf(values),
+    problem: (path, reason) => problems.push({ path: parsePath(path), reason }),
+  });
+  return problems;
+}
+
+/**
+ * Our rules are for new input, and the engine holds much that breaks them. So a value that the object already has,
+ * and that had this very problem then, passes. A new object, a replacement included, has no earlier inputs.
+ */
+function isInherited(resource: Resource, problem: Problem, values: Values, earlier: Values): boolean {
+  if (Object.keys(earlier).length === 0) return false;
+  const held = parse(resource.shape, withoutMarks(earlier));
+  return (
+    isDeepStrictEqual(valueAt(values, problem.path), valueAt(held.values, problem.path)) &&
+    [...held.problems, ...brokenRules(resource, held.values)].some((known) => isDeepStrictEqual(known, problem))
+  );
+}
+
 /** Validates a program's inputs without the engine, and fills in a missing name. Everything else stays as spelt. */
 export async function check(
   resource: Resource,
@@ -47,18 +70,14 @@ export async function check(
   const autoNamed = rule !== undefined && inputs.name === undefined && resource.ownsName?.(inputs) !== false;
   if (autoNamed) inputs.name = earlier.name ?? generateName(rule, naming);
 
-  // An imported object keeps its name even where a new one could not have it.
-  const keepsName = autoNamed && earlier.name !== undefined;
   const parsed = parse(resource.shape, inputs);
-  const problems = parsed.problems.filter(({ path }) => !keepsName || path[0] !== "name");
+  const isNew = (problem: Problem): boolean => !isInherited(resource, problem, parsed.values, earlier);
+  const problems = parsed.problems.filter(isNew);
   if (autoNamed && inputs.name === undefined)
     problems.push({ path: ["name"], reason: "It is required, because automatic naming is disabled." });
   if (problems.length > 0) return { inputs, problems };
 
-  resource.validate?.({
-    ...draftOf(parsed.values),
-    problem: (path, reason) => problems.push({ path: parsePath(path), reason }),
-  });
+  problems.push(...brokenRules(resource, parsed.values).filter(isNew));
   const fingerprints = await fingerprintsOf(resource, parsed.values, earlier, problems);
   return { inputs: withMarks(inputs, { autoNamed, fingerprints }), problems };
 }

@@ -106,5 +106,10 @@ function legalInputs(block: BlockShape, spelt: Values): Values {
 
 /** Inputs that describe the object, without its defaults. */
 export function importInputs(block: BlockShape, actual: Values): Values {
-  return legalInputs(block, spell(block, without(block, actual, isNoise)));
+  const spelt = spell(block, without(block, actual, isNoise));
+  // A program cannot do without these: it would lack a required input, or have a name generated.
+  const essential = inputsOf(block).filter(
+    ({ role, name }) => name in spelt && (role === "required" || name === "name"),
+  );
+  return { ...legalInputs(block, spelt), ...Object.fromEntries(essential.map(({ name }) => [name, spelt[name]])) };
 }

@@ -71,7 +71,8 @@ export function readInterfaces(configurations: NicConfiguration[] = []): Record<
 function settingOf(version: "v4" | "v6", spelt: string, gateway: string | undefined): [BootProtocol, Ip | undefined] {
   const [address, length] = spelt.split("/");
   if (length === undefined) return [address === "dhcp" || address === "autoconf" ? address : "none", undefined];
-  const netmask = version === "v4" ? netmaskOf(Number(length)) : length;
+  // The engine also stores an address with no mask, which is sent back as it is.
+  const netmask = version === "v4" && /^\d+$/.test(length) ? netmaskOf(Number(length)) : length || undefined;
   return ["static", { version, address, netmask, gateway: gateway || undefined }];
 }
 
