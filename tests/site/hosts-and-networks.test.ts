@@ -1,6 +1,6 @@
 import { expectSettled, plain, UNKNOWN } from "../support/driver";
 import { Program } from "../support/program";
-import type { Rest } from "../support/simulator";
+import { many, type Rest } from "../support/simulator";
 import { hostInputs, infrastructureTest, iscsiLun, nfs, TARGET } from "../support/site";
 
 const nicNames = async (rest: Rest, host: string) => (await rest.list(`/hosts/${host}/nics`)).map(({ name }) => name);
@@ -167,6 +167,45 @@ infrastructureTest("a VLAN on a bond is set up in one call, and survives a resta
   simulator.settle();
   expect(await nicNames(rest, host.id)).toContain("bond0.100");
   await expectSettled(host, inputs);
+});
+
+infrastructureTest("a bond's options do not depend on the way there", async ({ rest, stack }) => {
+  const arp = { arp_interval: "200", arp_ip_target: "192.0.2.1" };
+  const [byDefault, backup] = [{ miimon: "100" }, "active-backup"];
+  const host = stack.resource("Host");
+  const way: [declared: object, held: object][] = [
+    [
+      { mode: "802.3ad", options: { miimon: "100" } },
+      { mode: "4", miimon: "100" },
+    ],
+    [{ mode: backup }, { mode: "1", ...byDefault }],
+    [
+      { mode: backup, options: { miimon: "50" } },
+      { mode: "1", miimon: "50" },
+    ],
+    [{ mode: backup }, { mode: "1", ...byDefault }],
+    [
+      { mode: backup, options: arp },
+      { mode: "1", ...arp },
+    ],
+    [{ mode: backup }, { mode: "1", ...byDefault }],
+    [
+      { mode: backup, options: { miimon: "50" } },
+      { mode: "1", miimon: "50" },
+    ],
+    [
+      { mode: backup, options: arp },
+      { mode: "1", ...arp },
+    ],
+    [{}, { mode: "4", ...byDefault }],
+  ];
+  for (const [declared, held] of way) {
+    const inputs = hostInputs("node1", "Default", { bonds: { bond0: { nics: ["eth1", "eth2"], ...declared } } });
+    await host.up(inputs);
+    const options = many((await rest.find(`/hosts/${host.id}/nics`, "bond0")).bonding.options.option);
+    expect(Object.fromEntries(options.map(({ name, value }) => [name, value]))).toEqual(held);
+    await expectSettled(host, inputs);
+  }
 });
 
 infrastructureTest("a failed installation stays in state with its reason, and is retried", async (site) => {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { HostNic } from "../../../../model";
-import { choice, fromPairs, omitting, propertiesOf, text, textMap, toPairs, type Some } from "../../../lifecycle";
+import { choice, fromPairs, omitting, propertiesOf, text, textMap, toPairs } from "../../../lifecycle";
 
 /** In the order of the kernel's numbers. */
 const MODES = [
@@ -49,6 +49,7 @@ export const bond = z.object({
 });
 
 export type Bond = z.output<typeof bond>;
+type Options = NonNullable<Bond["options"]>;
 
 export function bondsAmong(nics: readonly HostNic[]): Record<string, Bond> {
   const nameOf = (slave: HostNic): string => nics.find(({ id }) => id === slave.id)?.name ?? slave.name ?? "";
@@ -63,17 +64,33 @@ export function bondsAmong(nics: readonly HostNic[]): Record<string, Bond> {
   return Object.fromEntries(nics.filter(({ bonding }) => bonding).map((nic) => [nic.name ?? "", valuesOf(nic)]));
 }
 
-/** The engine replaces all of a bond's options. A new bond gets link monitoring, as it does in the portal. */
-export function bondBody(name: string, wanted: Bond, held: Some<Bond> | undefined, dropped: string[]): HostNic {
-  const mode = wanted.mode ?? held?.mode ?? "802.3ad";
-  const monitoring = wanted.options?.arp_interval === undefined ? { miimon: "100" } : {};
+/** A bond gets link monitoring, as it does in the portal, unless it has the other kind, which excludes this one. */
+function monitoringBeside(options: Options): Options {
+  return options.arp_interval === undefined ? { miimon: "100" } : {};
+}
+
+/** The options besides the mode that the bond is to have. `dropped` are those that the program no longer declares. */
+function optionsFor(wanted: Bond, held: Bond | undefined, dropped: string[]): Options {
+  const declared = wanted.options ?? {};
   // What a host reports for one mode may be illegal in another.
-  const kept = held?.mode === mode ? held.options : monitoring;
-  const options = toPairs({ mode: String(MODES.indexOf(mode)), ...kept, ...wanted.options });
+  if (held?.mode !== modeFor(wanted, held)) return { ...monitoringBeside(declared), ...declared };
+  const displaced = declared.arp_interval === undefined ? [] : ["miimon"];
+  const options = { ...omitting(held.options ?? {}, [...dropped, ...displaced]), ...declared };
+  const losesMonitoring = dropped.includes("miimon") || dropped.includes("arp_interval");
+  return losesMonitoring ? { ...monitoringBeside(options), ...options } : options;
+}
+
+function modeFor(wanted: Bond, held: Bond | undefined): (typeof MODES)[number] {
+  return wanted.mode ?? held?.mode ?? "802.3ad";
+}
+
+/** The engine replaces all of a bond's options. */
+export function bondBody(name: string, wanted: Bond, held: Bond | undefined, dropped: string[]): HostNic {
+  const mode = String(MODES.indexOf(modeFor(wanted, held)));
   return {
     name,
     bonding: {
-      options: options.filter((option) => !dropped.includes(option.name ?? "")),
+      options: toPairs({ mode, ...optionsFor(wanted, held, dropped) }),
       slaves: wanted.nics.map((slave) => ({ name: slave })),
     },
   };

@@ -5,6 +5,7 @@ import {
   fromPairs,
   kinds,
   listed,
+  omitting,
   orNone,
   PropertyError,
   release,
@@ -66,7 +67,11 @@ export async function observeNetworking(host: Host, step: ReadStep<HostValues>):
       properties: fromPairs(attachment.properties),
     };
   });
-  return { networks, bonds: bondsAmong(layout.nics), labels: withLabels ? labelsOn(layout.nics) : undefined };
+  const bonds = Object.entries(bondsAmong(layout.nics)).map(([name, bond]) => [
+    name,
+    releasedFrom(step, "miimon").includes(name) ? { ...bond, options: omitting(bond.options ?? {}, ["miimon"]) } : bond,
+  ]);
+  return { networks, bonds: Object.fromEntries(bonds), labels: withLabels ? labelsOn(layout.nics) : undefined };
 }
 
 /** Names a NIC that the host lacks, and a network that a bond would cut off, before the engine is asked. */
@@ -126,7 +131,7 @@ function attachmentBody(step: Step, index: number, wanted: Attachment, held?: Ne
 }
 
 function changeFor(step: Step, layout: Layout, kept: readonly string[]): Action {
-  const { wanted, actual, changes } = step;
+  const { wanted, changes } = step;
   const heldOf = (id: string): NetworkAttachment | undefined =>
     layout.attachments.find(({ network }) => network?.id === id);
   const changed = [...(wanted.networks ?? []).entries()].filter(([index]) => touches(changes, "networks", index));
@@ -134,7 +139,7 @@ function changeFor(step: Step, layout: Layout, kept: readonly string[]): Action 
     modified_bonds: Object.entries(wanted.bonds ?? {})
       .filter(([name]) => touches(changes, "bonds", name))
       .map(([name, bond]) =>
-        bondBody(name, bond, actual.bonds?.[name], changes.removedFrom(["bonds", name, "options"])),
+        bondBody(name, bond, bondsAmong(layout.nics)[name], changes.removedFrom(["bonds", name, "options"])),
       ),
     removed_bonds: changes.removedFrom("bonds").map((name) => ({
       id: layout.nics.find((nic) => nic.name === name)?.id,
@@ -177,6 +182,9 @@ export async function updateNetworking(step: Step): Promise<boolean> {
   const staying = changes.where(({ kind, identity }) => kind !== "delete" || !kept.includes(String(identity)));
   await checkLayout({ ...step, changes: staying }, wanted, layout);
   release(step, "networks", kept);
+  // Taken out of the program, the option returns to its default and so is still there.
+  const losesMiimon = (name: string): boolean => changes.removedFrom(["bonds", name, "options"]).includes("miimon");
+  release(step, "miimon", Object.keys(wanted.bonds ?? {}).filter(losesMiimon));
   const change = changeFor(step, layout, kept);
   if (Object.keys(change).length === 0) return false;
   await setUpNetworks(engine, entity, change, async () => !(await step.again()).changes.has(...NETWORKING));
