@@ -1,7 +1,7 @@
 /** What a test can do to the hosts and the storage behind the engine's back. Objects go by name or id. */
 import type { Engine } from "../core";
 import { site } from "../inventory/infrastructure/hardware";
-import type { Named } from "../inventory/infrastructure/records";
+import type { IscsiPortal, Named } from "../inventory/infrastructure/records";
 import { domains, hosts, networks, volumes } from "../inventory/infrastructure/tables";
 import { actual, attachmentOf } from "../network/host-networking/configuration";
 import { boot, cutPower } from "./hosts/lifecycle";
@@ -56,6 +56,11 @@ export class SiteControls {
   /** The iSCSI portal at this address takes no other CHAP account. */
   requireChap(address: string, username: string, password: string): void {
     site(this.engine).chap.set(address, { username, password });
+  }
+
+  /** Hosts that log in at this address report another portal, which is the one that the engine stores. */
+  reportPortalAs(address: string, reported: Partial<IscsiPortal>): void {
+    site(this.engine).reportedPortals.set(address, reported);
   }
 
   /** Whether a domain at this path, `address:path` or LUN id was ever formatted. */

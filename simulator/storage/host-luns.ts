@@ -39,7 +39,7 @@ export function logInToTarget(engine: Engine, host: HostRecord, details: IscsiDe
   if (refused || engine.hostFailures.fails("iscsiLogin", host.name, address, target)) {
     throw badRequest("Failed to login to iSCSI node due to authorization failure");
   }
-  const portal = { address, port, target };
+  const portal = { address, port, target, ...site(engine).reportedPortals.get(address) };
   if (!host.machine.sessions.some((session) => samePortal(session, portal))) host.machine.sessions.push(portal);
   return portal;
 }

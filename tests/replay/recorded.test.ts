@@ -1,15 +1,21 @@
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { site } from "../../simulator/inventory/infrastructure/hardware";
 import { startTestSimulator } from "../support/simulator";
-import { differences, replay } from "./harness";
+import { differences, replay, type Scenario } from "./harness";
 import { Recorder } from "./recorder";
 import { OWN_FOLDER, recordingNames } from "./recording";
+
+/** What the hosts did that a conversation does not hold. */
+const BEFORE: Record<string, Scenario["before"]> = {
+  "iscsi-reported-portal": { 1: (engine) => site(engine).reportedPortals.set("127.0.0.1", { port: 3260 }) },
+};
 
 describe("the simulator answers as the real engine did", () => {
   for (const name of recordingNames(OWN_FOLDER)) {
     test(name, async () => {
-      expect(differences(await replay({ name, folder: OWN_FOLDER }))).toBe("");
+      expect(differences(await replay({ name, folder: OWN_FOLDER, before: BEFORE[name] }))).toBe("");
     });
   }
 });

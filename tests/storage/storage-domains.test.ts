@@ -149,6 +149,22 @@ for (const [backing, storage, place] of [
   });
 }
 
+infrastructureTest("a domain whose host reports another portal says what to declare, and takes that", async (site) => {
+  site.simulator.site.reportPortalAs("san.example.com", { address: "192.0.2.21", port: 3261 });
+  const declaring = (portal: object) => ({ name: "san", dataCenter: "Default", iscsi: { ...iscsi, ...portal } });
+  const domain = site.stack.resource("StorageDomain");
+  const wayOn = /another portal.*Set iscsi.address to "192.0.2.21", iscsi.port to 3261/;
+  await expect(domain.up(declaring({ address: "san.example.com" }))).rejects.toThrow(wayOn);
+  await expect(domain.up(declaring({ address: "san.example.com" }))).rejects.toThrow(wayOn);
+  await expect(domain.preview(declaring({ address: "192.0.2.22" }))).rejects.toThrow(/cannot be changed/);
+
+  const [{ id }, reported] = [domain, declaring({ address: "192.0.2.21", port: 3261 })];
+  await domain.preview(reported);
+  expect(await domain.up(reported)).toMatchObject({ op: "update", outputs: { status: "active" } });
+  expect(domain.id).toBe(id);
+  await expectSettled(domain, reported);
+});
+
 infrastructureTest("LUNs are overwritten only when asked", async ({ simulator, stack }) => {
   const inputs = { name: "old", dataCenter: "Default", iscsi };
   await (await stack.create("StorageDomain", "old", inputs)).destroy();

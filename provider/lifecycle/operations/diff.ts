@@ -5,7 +5,7 @@ import { needsUniqueName } from "../references/naming";
 import { rememberedBy, resolveReferences } from "../references/references";
 import { inputsOf, isFixed, withoutWriteOnly } from "../schema/shape";
 import { Changes, compare, type Change } from "../values/changes";
-import { isWithin, type Path } from "../values/paths";
+import { isWithin, valueAt, type Path } from "../values/paths";
 import { bookkeepingOf, marksOf } from "../values/stored";
 import { hasUnknown, type Values } from "../values/values";
 import { layeredBlock, wantedOf } from "../values/wanted";
@@ -73,6 +73,9 @@ export async function declaredChanges(
     if (!isFixed(property) || to === undefined) return true;
     // The engine cannot tell what an imported object was made from, so saying so is no reason to make it again.
     if (imported && property.writeOnly) return false;
+    // What a create made can differ from what it declared, and saying so must not count as a change.
+    if (fromProgram && property.cost === "refuse" && !property.writeOnly && to === valueAt(stored.state, path))
+      return false;
     return from !== undefined || to !== (property.default ?? property.engineDefault);
   });
 }

@@ -42,6 +42,8 @@ export const site = defineState(() => ({
   rootPasswords: new Map<string, string>(),
   /** By portal address. A portal that is not listed takes anyone. */
   chap: new Map<string, { username: string; password: string }>(),
+  /** By portal address: what hosts report after logging in there, where that is something else. */
+  reportedPortals: new Map<string, Partial<IscsiPortal>>(),
   unmountable: new Set<string>(),
   /** Paths and LUN ids, in the order in which they were formatted. */
   formatted: new Array<string>(),

@@ -151,7 +151,8 @@ export function locationOf({ address: server, path: place }: HostStorage): strin
 
 export function observeBacking({ storage = {} }: StorageDomain, declared: Backings | undefined): Backings {
   const units = unitsOf(storage);
-  const ids = [...new Set(units.flatMap(({ id }) => id ?? []))];
+  // The engine lists them in no fixed order.
+  const ids = [...new Set(units.flatMap(({ id }) => id ?? []))].sort();
   // A user with no administrator role is not shown where a domain lies.
   if (!storage.path && units.length === 0) return {};
   switch (storage.type) {
@@ -167,8 +168,9 @@ export function observeBacking({ storage = {} }: StorageDomain, declared: Backin
       return { fibreChannel: { luns: ids } };
     case "iscsi": {
       // A LUN is listed once for each path to it.
-      const { address: portal, target } = declared?.iscsi ?? {};
-      const unit = units.find((one) => one.address === portal && one.target === target) ?? units[0] ?? {};
+      const { address: portal, port = ISCSI_PORT, target } = declared?.iscsi ?? {};
+      const paths = units.filter((one) => one.address === portal && one.target === target);
+      const unit = paths.find((one) => one.port === port) ?? paths[0] ?? units[0] ?? {};
       return { iscsi: { ...fromEngine(iscsi, unit), luns: ids } };
     }
     default:

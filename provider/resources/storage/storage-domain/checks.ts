@@ -1,5 +1,14 @@
 import type { StorageDomain } from "../../../../model";
-import { inputName, kinds, listed, PropertyError, type PlanStep, type ValidateStep } from "../../../lifecycle";
+import { frontEnd } from "../../../front-end";
+import {
+  inputName,
+  kinds,
+  listed,
+  PropertyError,
+  type PlanStep,
+  type Some,
+  type ValidateStep,
+} from "../../../lifecycle";
 import { domainOn } from "./add";
 import { BACKINGS, BLOCK_BACKINGS, STORAGE_TYPES, storageFor } from "./backings";
 import { contentsOfDomain } from "./contents";
@@ -42,6 +51,20 @@ export function validate({ known, declares, isUnknown, problem }: ValidateStep<D
   for (const input of ["state", "sharedWith", "local"].filter(declares)) {
     if (!declares("dataCenter")) problem(input, `It needs a ${inputName("dataCenter")}.`);
   }
+}
+
+/** The engine stores the portal that the host reports for the LUNs, whichever it was told to log in to. */
+export function checkPortal(label: string, { iscsi: wanted }: DomainValues, { iscsi: held }: Some<DomainValues>): void {
+  const others = (["address", "port", "target"] as const)
+    .filter((member) => wanted?.[member] !== undefined && held?.[member] !== undefined)
+    .filter((member) => wanted?.[member] !== held?.[member])
+    .map((member) => `${inputName(["iscsi", member])} to ${JSON.stringify(held?.[member])}`);
+  if (others.length === 0) return;
+  throw new PropertyError(
+    "iscsi",
+    `The ${label} was made, but its host reports another portal for the LUNs, and the engine has stored that one. ` +
+      `Set ${listed(others)}, and ${frontEnd().advice.nextUpdate} keeps the domain as it is.`,
+  );
 }
 
 async function checkNew(step: Step): Promise<void> {

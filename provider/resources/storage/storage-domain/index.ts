@@ -13,7 +13,7 @@ import {
 } from "../../../lifecycle";
 import { addDomain } from "./add";
 import { backingOf, BLOCK_BACKINGS, observeBacking, storageFor, unitsOf } from "./backings";
-import { isAtRest, plan, validate } from "./checks";
+import { checkPortal, isAtRest, plan, validate } from "./checks";
 import { contentsOfDomain, dormantContentsOf } from "./contents";
 import { awaitWorkingHost, workingHost } from "./hosts";
 import { domainsIn, Membership } from "./membership";
@@ -155,6 +155,7 @@ export const storageDomain = defineResource({
       for (const membership of memberships) await membership.reach(state);
     }
     if (mustRestFirst) await updateConnection(step);
+    if (creating && wanted.iscsi) checkPortal(step.label, wanted, (await step.again()).actual);
   },
 
   // No disk is replaced along with its domain.
