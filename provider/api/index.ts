@@ -1,4 +1,4 @@
-export { BLANK_TEMPLATE } from "./built-in";
+export { BLANK_TEMPLATE, EVERYONE } from "./built-in";
 export { connect } from "./connection";
 export type * from "./engine";
 export { Cancelled, EngineError, type EngineErrorKind, formatDuration, SettingsError, WaitTimeout } from "./errors";

@@ -1,5 +1,5 @@
 import { directory } from "../../simulator/access/records";
-import { Driver, expectSettled, type Json } from "../support/driver";
+import { Driver, expectSettled, type Json, UNKNOWN } from "../support/driver";
 import { startTestSimulator, type TestSimulator } from "../support/simulator";
 
 let simulator: TestSimulator;
@@ -94,6 +94,36 @@ test.each<[string, Json]>([
   await expect(stack.resource(type, "c").preview(inputs)).rejects.toThrow(
     new RegExp(`already[^]*import[^]*${owners[0]!.id}`),
   );
+});
+
+test("a grant to Everyone on the system, which could never be revoked, is not made", async () => {
+  const forGood = { group: "Everyone", role: "SuperUser" };
+  const refusal = /group: The engine never removes .* dataCenter/;
+  const grant = stack.resource("Permission");
+  await expect(grant.preview({ ...forGood, role: UNKNOWN })).rejects.toThrow(refusal);
+  await expect(grant.up(forGood)).rejects.toThrow(refusal);
+  await grant.preview({ ...forGood, cluster: UNKNOWN });
+  await grant.up({ ...forGood, cluster: "Default" });
+  await expect(grant.up(forGood)).rejects.toThrow(refusal);
+  await expectSettled(grant, { ...forGood, cluster: "Default" });
+});
+
+test("a grant to Everyone on the system that exists is kept, and says why it cannot go", async () => {
+  const forGood = { group: "Everyone", role: "UserRole" };
+  const [role, group] = [
+    await simulator.rest.find("/roles", "UserRole"),
+    await simulator.rest.find("/groups", "Everyone"),
+  ];
+  const { id } = await simulator.rest.post(
+    "/permissions",
+    `<permission><role id="${role.id}"/><group id="${group.id}"/></permission>`,
+  );
+  await expect(stack.resource("Permission").up(forGood)).rejects.toThrow(new RegExp(`already[^]*import[^]*${id}`));
+  const grant = await stack.resource("Permission").import(id);
+  await grant.up(forGood);
+  await expectSettled(grant, forGood);
+  await expect(grant.preview({ ...forGood, cluster: "Default" })).rejects.toThrow(/never removes .*retainOnDelete/);
+  await expect(grant.destroy()).rejects.toThrow(/never removes .*retainOnDelete/);
 });
 
 test("an account that the directory lacks is named", async () => {

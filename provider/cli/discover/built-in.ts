@@ -1,11 +1,11 @@
 /** What the engine makes and keeps by itself, or what another object stands for. No program should manage these. */
 import type { Structs, StructName } from "../../../model";
+import { EVERYONE } from "../../api";
 import { kinds, type Context, type Kind, type Located } from "../../lifecycle";
 
 const ZERO_ID = "00000000-0000-0000-0000-000000000000";
 /** The ids of Tiny to XLarge. */
 const PREDEFINED_ID = /^0000000(.)-000\1-/;
-const EVERYONE_ID = "eee00000-0000-0000-0000-123456789eee";
 
 type Rule<Type extends StructName> = (entity: Structs[Type], context: Context) => boolean | Promise<boolean>;
 
@@ -18,8 +18,8 @@ const RULES: { [Type in StructName]?: Rule<Type> } = {
   Template: ({ id }) => id === ZERO_ID,
   InstanceType: ({ id = "" }) => PREDEFINED_ID.test(id),
   Tag: ({ id }) => id === ZERO_ID,
-  Group: ({ id }) => id === EVERYONE_ID,
-  Permission: ({ group }) => group?.id === EVERYONE_ID,
+  Group: ({ id }) => id === EVERYONE,
+  Permission: ({ group }) => group?.id === EVERYONE,
   Role: ({ mutable }) => mutable === false,
   MacPool: ({ default_pool }) => default_pool === true,
   Quota: ({ name }) => name === "Default",

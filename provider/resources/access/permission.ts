@@ -1,11 +1,15 @@
 import type { z } from "zod";
 import type { Permission } from "../../../model";
+import { EngineError, EVERYONE } from "../../api";
+import { frontEnd } from "../../front-end";
 import {
   defineResource,
+  inputName,
   isUuid,
   kinds,
   LookupError,
   propertiesOf,
+  PropertyError,
   reference,
   type Context,
   type Kind,
@@ -56,6 +60,12 @@ async function refuseDuplicate(context: Context, grant: Grant): Promise<void> {
   );
 }
 
+const PERMANENT = "The engine never removes a permission that the group Everyone has on the whole system.";
+
+function cannotRevoke(cause?: unknown): Error {
+  return new Error(`${PERMANENT} Leave it in the program as it is, or ${frontEnd().advice.keepObject}.`, { cause });
+}
+
 export const permission = defineResource({
   name: "Permission",
   description:
@@ -87,8 +97,20 @@ export const permission = defineResource({
   },
 
   async plan(step) {
-    if (step.current || !step.preview || step.isUnknown([])) return;
-    await refuseDuplicate(step, step.known);
+    const { current, preview, known, declares, isUnknown } = step;
+    if (current) return;
+    const isPermanent = known.group === EVERYONE && !TARGET_NAMES.some((name) => declares(name));
+    if ((preview || isPermanent) && !isUnknown([])) await refuseDuplicate(step, known);
+    if (!isPermanent) return;
+    throw new PropertyError(
+      "group",
+      `${PERMANENT} Give it on an object, such as a ${inputName("dataCenter")}, or to another group. ` +
+        "To grant it for good, do so in the portal and import it.",
+    );
+  },
+
+  async planReplace({ actual }) {
+    if (actual.group === EVERYONE && !targetIn(actual)) throw cannotRevoke();
   },
 
   async locate(text) {
@@ -114,4 +136,9 @@ export const permission = defineResource({
       step.created(String(body.id));
     });
   },
+
+  delete: ({ remove }) =>
+    remove().catch((error: unknown) => {
+      throw error instanceof EngineError && /built-in Everyone/.test(error.detail ?? "") ? cannotRevoke(error) : error;
+    }),
 });
