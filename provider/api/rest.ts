@@ -33,6 +33,9 @@ interface Call {
 
 /** The reply to an add holds the new object's id, which must reach the state even after Ctrl-C. */
 const ADD_GRACE_MS = 20_000;
+const WITHHELD = "The engine shows nothing, as it does to a user with insufficient permissions.";
+/** The engine describes a pool by one of its VMs. If the last goes meanwhile, the read of the pool fails with a 404. */
+const POOL_IN_FLUX = /Entity not found/;
 
 /** The API's calls, one for one, for one operation. A write takes a ready `document` where v4 has no words for it. */
 export class Rest implements Api {
@@ -122,7 +125,8 @@ export class Rest implements Api {
   read(path: string, options: ListOptions = {}): Promise<XmlElement> {
     return persist(this.session, this.scope, {
       doing: reading(path),
-      attempt: async (id) => documentOf(await this.send(readCall(path, options), id)),
+      attempt: async (id) =>
+        documentOf(await this.send(readCall(path, options), id), path === "vmpools" ? POOL_IN_FLUX : undefined),
     });
   }
 
@@ -133,6 +137,8 @@ export class Rest implements Api {
         doing: reading(path),
         attempt: async (id) => {
           let reply = await this.send(call, id);
+          if (reply.status === 404 && faultOf(reply) && (await this.isListedPool(path)))
+            return documentOf(reply, POOL_IN_FLUX);
           if (reply.status === 404 && mayBeEngines(reply)) {
             if (faultOf(reply) || reply.headers["correlation-id"] === id) return undefined;
             // Nothing marks this 404 as the engine's. It counts if the engine answers, and the 404 comes again.
@@ -147,6 +153,11 @@ export class Rest implements Api {
       if (await this.missingFromItsList(path, error)) return undefined;
       throw error;
     }
+  }
+
+  private async isListedPool(path: string): Promise<boolean> {
+    const [, id] = /^vmpools\/([^/]+)$/.exec(path) ?? [];
+    return id !== undefined && (await this.read("vmpools")).children.some(({ attributes }) => attributes.id === id);
   }
 
   /** A missing affinity group is a 400, and some members of sub-collections cannot be read one by one. */
@@ -219,8 +230,11 @@ function readCall(path: string, { search, max, follow, allContent, query }: List
   return { method: "GET", path, query: { ...query, ...Object.fromEntries(given) } };
 }
 
-function documentOf(reply: HttpReply): XmlElement {
-  const document = readReply(reply);
+function documentOf(reply: HttpReply, retryOn?: RegExp): XmlElement {
+  // This is how the engine keeps a data center's quotas from a user with no administrator role. It is no empty list.
+  if (reply.status === 204)
+    throw new Failure("final", { status: 204, detail: WITHHELD, advice: "Log in as an administrator." });
+  const document = readReply(reply, retryOn);
   if (!document) throw new Failure("final", { kind: "reply", status: reply.status, detail: "The reply is empty." });
   return document;
 }

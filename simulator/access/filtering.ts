@@ -8,7 +8,7 @@ import { kindOf, lineageOf } from "./objects";
 import { EVERYONE_ID, holdersOf, permissions, roles } from "./records";
 
 const ADMIN_QUERIES =
-  /^(macpools|storageconnections|schedulingpolicies|cpuprofiles|diskprofiles)\b|\b(tags|affinitygroups|affinitylabels|networklabels)\b|\b(jobs|quotas)$/;
+  /^(macpools|schedulingpolicies|cpuprofiles|diskprofiles)\b|\b(tags|affinitygroups|affinitylabels|networklabels|storageconnections)\b|\b(jobs|qoss|networkfilters)$|^hosts\/[^/]+(\/(nics|networkattachments|fenceagents))?$|^groups\/[^/]+$/;
 const CONTAINERS = new Set(["datacenters", "clusters", "storagedomains", "networks"]);
 
 /** What user roles let a user see. Administrator roles count for nothing here. */
@@ -52,6 +52,7 @@ const sights = new WeakMap<Work, Sight>();
 export async function filtered(request: Request, proceed: () => Promise<Reply>): Promise<Reply> {
   const { method, segments, query } = request.call;
   if (method === "GET" && ADMIN_QUERIES.test(segments.join("/"))) throw insufficientPermissions();
+  if (method === "GET" && segments.at(-1) === "quotas") return { status: 204 };
   const sight = sights.get(request.call.work) ?? new Sight(request.engine, request.user.id);
   sights.set(request.call.work, sight);
   if (method !== "POST" && !sight.sees(segments[1])) {

@@ -25,8 +25,8 @@ async function discovered(on: TestSimulator, ...args: string[]) {
 }
 
 /** The steps of docs/importing.md. */
-async function adoptAll(on: TestSimulator) {
-  const project = await YamlProject.create(on.env);
+async function adoptAll(on: TestSimulator, env: Record<string, string> = {}) {
+  const project = await YamlProject.create({ ...on.env, ...env });
   on.requests.length = 0;
   const found = await helper(project, "discover", "--output", "import.json");
   expect(found).toMatchObject({ code: 0, output: expect.stringMatching(/^Found \d+ objects/m) });
@@ -139,3 +139,23 @@ test("a user who is no administrator gets what the engine shows to that user", a
   expect(namesIn(stdout).filter((name) => name.startsWith("vm-"))).toEqual(["vm-web1"]);
   expect(output).toContain("may not list any tag");
 });
+
+test("a user with a role on a cluster gets its VMs and hosts, in a program that previews clean", async () => {
+  const own = await startTestSimulator();
+  try {
+    own.seedVms({ count: 1 });
+    const user = await own.rest.post(
+      "/users",
+      "<user><user_name>alice@staff-authz</user_name><domain><name>staff-authz</name></domain></user>",
+    );
+    await own.rest.post(
+      `/clusters/${(await own.rest.find("/clusters", "Default")).id}/permissions`,
+      `<permission><role><name>UserVmManager</name></role><user id="${user.id}"/></permission>`,
+    );
+    const { names, said } = await adoptAll(own, { OVIRT_USERNAME: "alice@staff" });
+    expect(names).toEqual(expect.arrayContaining(["cluster-default", "host-host1", "vm-vm-00000"]));
+    expect(said).toContain("may not list any quota");
+  } finally {
+    await own.close();
+  }
+}, 600_000);

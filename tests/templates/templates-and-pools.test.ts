@@ -1,4 +1,5 @@
 import { grant } from "../../simulator/access/grants";
+import { pools } from "../../simulator/inventory/vms/pools";
 import { computeSites } from "../support/compute";
 import { expectSettled } from "../support/driver";
 
@@ -121,6 +122,27 @@ describe("destroying a pool", () => {
     await rest.waitFor(`/vms/${pool.outputs.vms[0]}`, ({ status }) => status === "up");
     await pool.destroy();
     expect([await names("/vms"), await ids("/disks")]).toEqual([["el9-source"], before]);
+  });
+
+  test("waits for the pool itself, which reads as not found when its last VM goes", async () => {
+    const { rest, stack, addTemplate } = await start({ operationMs: { removeEmptyPool: 1000 } });
+    await addTemplate("el9");
+    await addTemplate("el10");
+    const pool = await stack.create("VmPool", "desks", { ...inputs, prestartedVms: 1 });
+    await rest.waitFor(`/vms/${pool.outputs.vms[0]}`, ({ status }) => status === "up");
+    expect(await pool.up({ ...inputs, template: "el10" })).toMatchObject({ op: "replace" });
+    expect(await rest.list("/vmpools")).toMatchObject([{ id: pool.id }]);
+  });
+
+  test("fails no read of the pool or of the list meanwhile", async () => {
+    const { sim, stack, addTemplate } = await start();
+    await addTemplate("el9");
+    const pool = await stack.create("VmPool", "desks", inputs);
+    const tear = () => (pools(sim.engine).require(pool.id).isTorn = true);
+    tear();
+    expect(await pool.refresh()).toEqual([]);
+    tear();
+    expect((await stack.invoke("getVmPools")).ids).toEqual([pool.id]);
   });
 
   test("refuses while its VMs hold users' data, until the program allows it", async () => {

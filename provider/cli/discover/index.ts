@@ -71,6 +71,8 @@ async function tried(operation: Operation, resource: Resource, located: Located)
     const qualifiedName = await contextOf(operation).directory.qualifiedName(kind, located);
     return [{ resource, id: located.id, name, qualifiedName }];
   } catch (error) {
+    // Another failure has ended the run, and only that one is worth telling.
+    if (operation.engine.signal.aborted) throw error;
     warn(`Left out the ${kind.noun} ${name} (${located.id}). ${messageOf(error)}`);
     process.exitCode = 1;
     return [];

@@ -16,6 +16,8 @@ export interface PoolRow {
   useLatestTemplateVersion: boolean;
   /** What its VMs get beyond the template's settings. */
   vm?: Vm;
+  /** Its last VM has gone under the next read, which has counted that VM and then does not find it. */
+  isTorn?: boolean;
 }
 
 export const pools = defineTable<PoolRow>();

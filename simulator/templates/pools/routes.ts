@@ -30,6 +30,10 @@ import { renderDevices } from "../../vm/render-settings";
 import { addMembers, isBeingMade, membersOf, prestart, whenMade } from "./members";
 
 function view(request: Request, pool: PoolRow): VmPool {
+  if (pool.isTorn) {
+    pool.isTorn = false;
+    throw entityNotFound(request.filtered ? pool.id : `Vms: pool=${pool.name}`);
+  }
   const members = membersOf(request.engine, pool);
   const sample = members[0] && { ...renderVm(request.engine, members[0]), ...renderDevices(members[0].settings) };
   return {
@@ -194,21 +198,27 @@ function remove(request: Request): Reply {
       "Cannot remove VM-Pool. Delete protection is enabled. In order to delete, disable Delete protection first.",
     );
   }
-  const destroy = (): void => {
+  const destroyMembers = (): void => {
     for (const vm of membersOf(engine, pool)) {
       powerOff(engine, vm);
       destroyVm(engine, vm);
     }
-    pools(engine).delete(pool.id);
   };
-  if (membersOf(engine, pool).some(({ run }) => run)) {
-    // The pool stays until a callback finds its VMs down.
-    const release = engine.locks.hold(pool.id, `VM Pool ${pool.name} is being removed.`);
-    engine.clock.after({ name: "stopPoolVms", seconds: 10 }, () => {
+  if (!membersOf(engine, pool).some(({ run }) => run)) {
+    destroyMembers();
+    pools(engine).delete(pool.id);
+    return done();
+  }
+  // The pool stays until a callback finds its VMs down, and for a moment outlasts them.
+  const release = engine.locks.hold(pool.id, `VM Pool ${pool.name} is being removed.`);
+  engine.clock.after({ name: "stopPoolVms", seconds: 10 }, () => {
+    destroyMembers();
+    pool.isTorn = true;
+    engine.clock.after({ name: "removeEmptyPool", seconds: 4 }, () => {
       release();
-      destroy();
+      pools(engine).delete(pool.id);
     });
-  } else destroy();
+  });
   return done();
 }
 

@@ -6,6 +6,7 @@ import {
   describeAll,
   fromEngine,
   inputName,
+  isDenied,
   kinds,
   listed,
   NotYet,
@@ -118,6 +119,17 @@ export const host = defineResource({
       (changes.has(...IN_MAINTENANCE) || known.state === "maintenance")
     ) {
       step.warn(`Host ${current.entity.name} will go into maintenance, and its VMs will migrate to other hosts.`);
+    }
+  },
+
+  async find({ engine, id, path }) {
+    try {
+      return await engine.find("Host", path);
+    } catch (error) {
+      // A user with no administrator role may list hosts, but not read one.
+      const shown = isDenied(error) && (await engine.list("Host", "hosts")).find((it) => it.id === id);
+      if (shown) return shown;
+      throw error;
     }
   },
 
