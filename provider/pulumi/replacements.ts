@@ -7,17 +7,26 @@
  * - Then, only if the old object goes first: a Diff of each dependent, unchecked and with its references unknown.
  */
 import { frontEnd } from "../front-end";
-import * as operations from "../lifecycle/operations";
 import { isWithin, parsePath } from "../lifecycle/values/paths";
 import { marksOf } from "../lifecycle/values/stored";
 import type { Values } from "../lifecycle/values/values";
 import { callOf, storedIn, type ResourceCall } from "./calls";
+import { runningCli } from "./running-cli";
 import type { Session } from "./session";
 import { decodeJson, type Decoded } from "./wire";
+import * as operations from "../lifecycle/operations";
 
 interface Planned {
   call: ResourceCall;
   request: operations.ReplaceRequest;
+}
+
+/** Pulumi would delete it all the same, and then make it from inputs that name what has just gone. */
+function leftOut(urn: string): Error {
+  return new Error(
+    `The replacement would delete ${urn}, which this run leaves out and so cannot make again. ` +
+      "Include it in the run by its own name.",
+  );
 }
 
 export class Replacements {
@@ -54,15 +63,23 @@ export class Replacements {
     { changes, isReplaced }: operations.Difference,
   ): Promise<void> {
     const { state, run } = this.session;
-    const cause = await run.custody.rootOf({ resource: call.resource.name, id: stored.id }, call.urn);
+    const held = { resource: call.resource.name, id: stored.id };
+    const cause = await run.custody.rootOf(held, call.urn);
     const root = cause && this.planned.get(cause.identity);
     if (root && !root.request.deletesFirst)
       await this.plan({ ...root, request: { ...root.request, deletesFirst: true } });
 
     const forcing = (await state?.entries())?.find(({ urn }) => urn === call.urn)?.replaceOnChanges ?? [];
     const isForced = changes.all.some(({ path }) => forcing.some((prefix) => isWithin(path, parsePath(prefix))));
-    if (isReplaced || isForced)
-      await this.plan({ call, request: { stored, inputs, deletesFirst: true, isDependent: true } });
+    if (!isReplaced && !isForced) return;
+    const holder = await run.custody.holder(held, call.urn);
+    if (cause && holder && runningCli().passesOver(call.urn, holder.needs, cause.identity)) throw leftOut(call.urn);
+    await this.plan({ call, request: { stored, inputs, deletesFirst: true, isDependent: true } });
+  }
+
+  /** For a create that had no Check. Where the command line cannot be read, only this shows what a run leaves out. */
+  refuseUnchecked(urn: string): void {
+    if (this.planned.get(urn)?.request.isDependent) throw leftOut(urn);
   }
 
   /** For the preview of a create. Pulumi does not tell whether the resource has the option deleteBeforeReplace. */

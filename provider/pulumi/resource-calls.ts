@@ -102,6 +102,7 @@ export class ResourceCalls {
     const { id, state } = await this.write(call, news, async (operation) => {
       if (operation) await this.requireStacksEngine(operation);
       if (!request.getPreview()) return operations.create(call.resource, configured(operation), news.values);
+      if (!this.checked.has(call.urn)) this.replacements.refuseUnchecked(call.urn);
       const doubt = this.replacements.doubtAbout(call.urn);
       if (doubt) operation?.warn(doubt);
       return { id: "", state: await operations.previewCreate(call.resource, operation, news.values) };

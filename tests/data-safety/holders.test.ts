@@ -62,7 +62,7 @@ cliTest("where the state cannot be read, a delete warns and goes by the run", as
   await site.addVm("db");
   const db = vm({ name: "db", comment: "ours" }, { import: "db" });
   await site.up({ db, web: vm({ name: "web" }) });
-  site.project.launchPluginWith(`PULUMI_BACKEND_URL=file://${site.project.folder}`);
+  site.project.launchPluginWith(`PULUMI_BACKEND_URL=file://${site.project.folder} exec`);
   expect(await site.up({ db })).toMatch(/cannot read the stack's state/);
   expect(await site.names("vms")).toEqual(["db"]);
 });

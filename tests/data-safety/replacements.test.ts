@@ -151,3 +151,21 @@ cliTest("a name from the stack's pattern is checked like a given one, and freed 
   await site.project.pulumi("up", "--yes");
   expect(Object.keys(await site.disks({ id: await site.idOf("vms", "db") }))).toEqual(["root"]);
 });
+
+cliTest("a replacement does not delete what its targets leave out", async (site) => {
+  holds("leaves out a resource that Pulumi would delete along");
+  await site.addTemplate("el9");
+  const program = (seal: boolean) => ({ base: base(seal), db: vm({ template: "${base.id}" }), before });
+  await site.up(program(false));
+  const message = /would delete urn:\S+::(db|before), which this run leaves out/;
+  await site.refusesUpdate(message, program(true), "--target", urnOf("Template", "base"));
+  await site.refuses(message, "up", "--exclude=**::before");
+  const dependents = ["-t", "**::base", "--target-dependents"];
+  await site.refuses(/::before, which this run leaves out/, "up", ...dependents);
+  await site.pulumi("up", ...dependents, "--target=**::before");
+
+  // Below a shell, the plugin does not see the CLI's command line.
+  site.project.launchPluginWith("");
+  site.write(program(false));
+  await site.refuses(message, "preview", "--target", urnOf("Template", "base"));
+});

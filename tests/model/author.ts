@@ -72,7 +72,9 @@ export class Author {
         return [...labels].map((label) => `--${flag}=**::${label}`);
       }),
     );
-    const shared = [...scope, ...(command.refresh ? ["--refresh"] : []), ...(command.serial ? ["--parallel=1"] : [])];
+    // With --run-program, as in the documented pipelines, Pulumi refreshes each resource only as the program reaches it.
+    const refresh = program.length % 2 === 0 ? ["--refresh", "--run-program"] : ["--refresh"];
+    const shared = [...scope, ...(command.refresh ? refresh : []), ...(command.serial ? ["--parallel=1"] : [])];
     const call = [verb, ...go, ...shared, ...(command.continueOnError ? ["--continue-on-error"] : [])];
     if (!plan) return [call];
     return [

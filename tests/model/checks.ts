@@ -1,6 +1,6 @@
 /** Judges what one command did to the engine. */
 import { userDataOf } from "./author";
-import { Guards, PULUMI_REFUSES, PULUMI_REFUSES_LATE, undeclared } from "./guards";
+import { Guards, PULUMI_BREAKS, PULUMI_REFUSES, PULUMI_REFUSES_LATE, undeclared } from "./guards";
 import type { Intent } from "./intent";
 import type { Ownership } from "./ownership";
 import type { Entry } from "./project";
@@ -164,8 +164,6 @@ export class Checks {
     const { intent, result } = this;
     const hasSuccessor = ({ key, id }: Entry) => result.state.some((it) => it.key === key && it.id !== id);
     const isReplaced = (it: Entry) => intent.fateOf(it) === "replaced";
-    // The provider is not told the targets. Without a preview it learns of such a dependent only after its deletion.
-    if (result.previewed === "no" && intent.holders.some((it) => this.guards.isSweptOutOfScope(it))) return [];
     // An error from Check or Diff may name no resource.
     const failing = intent.holders.filter(
       (it) => isReplaced(it) && (result.failing.length > 0 ? result.failing.includes(it.key) : !hasSuccessor(it)),
@@ -183,7 +181,8 @@ export class Checks {
     const { intent, result, guards } = this;
     const { previewed, output, failing: keys } = result;
     // The provider has no part in a rename.
-    if (intent.command.verb === "state rename" || PULUMI_REFUSES_LATE.test(output)) return [];
+    if (intent.command.verb === "state rename" || PULUMI_REFUSES_LATE.test(output) || PULUMI_BREAKS.test(output))
+      return [];
     if (previewed !== "clean") {
       if (PULUMI_REFUSES.test(output) || guards.hasCause(result.engine)) return [];
       return [{ rule: "needless refusal", text: "nothing stood in the command's way", keys }];

@@ -10,6 +10,9 @@ export const PULUMI_REFUSES = /marked for protection|because it is protected|not
 /** Pulumi only warns of this one in the preview. */
 export const PULUMI_REFUSES_LATE = /error: .*previously-imported resources that still specify an ID/;
 
+/** Faults of the CLI 3.245 in targeted runs, with an alias or with a reference that has moved. No provider is involved. */
+export const PULUMI_BREAKS = /snapshot integrity error|error: Duplicate resource URN/;
+
 export class Guards {
   constructor(
     private readonly intent: Intent,

@@ -4,9 +4,10 @@ import { startTestSimulator } from "../support/simulator";
 import { Author, type Written } from "./author";
 import { Checks, type Fault, type Result } from "./checks";
 import { featuresOf } from "./features";
+import { PULUMI_BREAKS } from "./guards";
 import { Intent, type Situation } from "./intent";
 import { Ownership } from "./ownership";
-import { type Entry, Project } from "./project";
+import { Project, type Entry } from "./project";
 import { isKey, keyOf, type Meddling, type Scenario, type Step } from "./scenario";
 import { Site } from "./site";
 
@@ -42,6 +43,8 @@ class Play {
   private readonly recipes: Situation["recipes"] = new Map();
   private resources: Resources = {};
   private last?: Result;
+  /** The CLI may have left a state that it will not open again. */
+  isBroken = false;
 
   constructor(
     private readonly scenario: Scenario,
@@ -76,6 +79,7 @@ class Play {
     const faults = new Checks(intent, this.ownership, result).faults();
     const errors = [...new Set(result.output.match(/error: .*/g))];
     if (faults.length > 0) this.report.failure = { step: index, faults, errors };
+    this.isBroken = PULUMI_BREAKS.test(result.output);
     if (result.previewed === "refused") return;
     this.ownership.record(intent, result.ok, result.state, result.engine);
     for (const entry of result.state)
@@ -135,7 +139,8 @@ export async function runScenario(scenario: Scenario, { plugin, trace }: RunOpti
     await site.build();
     project = await Project.create(plugin, simulator.env, scenario.naming);
     const play = new Play(scenario, site, project, trace);
-    for (const [index, step] of scenario.steps.entries()) if (!play.report.failure) await play.step(step, index);
+    for (const [index, step] of scenario.steps.entries())
+      if (!play.report.failure && !play.isBroken) await play.step(step, index);
     return play.report;
   } finally {
     project?.remove();

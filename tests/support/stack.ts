@@ -76,10 +76,10 @@ export class YamlProject {
     );
   }
 
-  /** From the next `write` on, the plugin alone has this variable, given as `NAME=value`. */
-  launchPluginWith(variable: string) {
+  /** From the next `write` on, a shell starts the plugin with these words before its name. */
+  launchPluginWith(words: string) {
     this.pluginFolder = scratchFolder();
-    const script = `#!/bin/sh\n${variable} exec "${join(PLUGIN_FOLDER, "pulumi-resource-ovirt")}" "$@"\n`;
+    const script = `#!/bin/sh\n${words} "${join(PLUGIN_FOLDER, "pulumi-resource-ovirt")}" "$@"\n`;
     writeFileSync(join(this.pluginFolder, "pulumi-resource-ovirt"), script, { mode: 0o755 });
   }
 
