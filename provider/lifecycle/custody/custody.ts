@@ -58,35 +58,37 @@ export class Custody {
 
   /** Whoever else still wants the object once this resource lets go of it. It goes only with the last of them. */
   async release(held: Held, identity: string): Promise<Keeper | undefined> {
+    const state = await this.state();
+    // Nothing is awaited from here on, or two that let go together would each take itself for the last.
     this.note({ ...held, identity, verb: "release" });
-    return (await this.keepers(held, identity))[0];
+    return this.keepers(state, held, identity)[0];
   }
 
   /** The same for a release that is only planned. */
   async keeperBesides(held: Held, identity: string): Promise<Keeper | undefined> {
-    return (await this.keepers(held, identity, [identity]))[0];
+    return this.keepers(await this.state(), held, identity, [identity])[0];
   }
 
   async isWanted(held: Held): Promise<boolean> {
-    return (await this.keepers(held)).length > 0;
+    return this.keepers(await this.state(), held).length > 0;
   }
 
   /** The entry of this resource, which an alias may have given another identity. */
   async holder(held: Held, identity: string): Promise<Holder | undefined> {
-    const holders = on((await this.ledger.holders()) ?? [], held);
+    const holders = on(await this.state(), held);
     return holders.find((holder) => holder.identity === identity) ?? (holders.length === 1 ? holders[0] : undefined);
   }
 
   /** The ids of the objects of one type that anything in the run or the state refers to. */
   async idsOf(resource: string): Promise<string[]> {
-    const all = [...((await this.ledger.holders()) ?? []), ...this.ledger.claims()];
+    const all = [...(await this.state()), ...this.ledger.claims()];
     return [...new Set(all.filter((held) => held.resource === resource).map(({ id }) => id))];
   }
 
   /** Who keeps a part of an object that is being deleted. What depends on the whole would have gone by now. */
   async keeperOfPart(part: Held, whole: string): Promise<string | undefined> {
-    const certain = (await this.keepers(part)).find(({ isCertain }) => isCertain);
-    const dependent = (await this.unreleased(part)).find(
+    const certain = this.keepers(await this.state(), part).find(({ isCertain }) => isCertain);
+    const dependent = this.unreleased(await this.state(), part).find(
       ({ needs, isRetained, goesWithAnother }) =>
         (this.ledger.isPartial || needs.includes(whole)) && !isRetained && !goesWithAnother,
     );
@@ -95,14 +97,14 @@ export class Custody {
 
   /** Whether the program wants an object for longer than the old one of a replacement lasts. */
   async keepsThrough(other: Held, replacement: Replacement): Promise<boolean> {
-    const holders = (await this.unreleased(other)).filter(({ isRetained }) => !isRetained);
+    const holders = this.unreleased(await this.state(), other).filter(({ isRetained }) => !isRetained);
     const claims = on(this.ledger.claims(), other);
     if (claimants(claims).length > 0) return true;
     if (holders.length === 0 || claims.some(({ deletesFirst }) => deletesFirst)) return false;
     const { deletesFirst, root, identity } = replacement;
     if (!deletesFirst) this.countedOn.set(keyOf(other), identity);
     if (!deletesFirst || root === undefined) return false;
-    const state = (await this.ledger.holders()) ?? [];
+    const state = await this.state();
     return holders.some((holder) => !dependsOn(state, holder, root));
   }
 
@@ -138,15 +140,19 @@ export class Custody {
       .findLast((claim) => on(state, claim).some((root) => dependsOn(state, holder, root.identity)));
   }
 
-  private async unreleased(held: Held, asker?: string, planned: readonly string[] = []): Promise<Holder[]> {
-    const holders = on((await this.ledger.holders()) ?? [], held);
+  private async state(): Promise<readonly Holder[]> {
+    return (await this.ledger.holders()) ?? [];
+  }
+
+  private unreleased(state: readonly Holder[], held: Held, asker?: string, planned: readonly string[] = []): Holder[] {
+    const holders = on(state, held);
     const released = on(this.ledger.claims(), held).filter(({ verb }) => verb === "release");
     const own = planned.map((identity) => (holders.length === 1 && holders[0]?.identity) || identity);
     return remaining(holders, [...released.map(({ identity }) => identity), ...own], asker);
   }
 
-  private async keepers(held: Held, asker?: string, planned?: readonly string[]): Promise<Keeper[]> {
-    const holders = await this.unreleased(held, asker, planned);
+  private keepers(state: readonly Holder[], held: Held, asker?: string, planned?: readonly string[]): Keeper[] {
+    const holders = this.unreleased(state, held, asker, planned);
     return [
       ...claimants(on(this.ledger.claims(), held)).map((identity) => ({ identity, isCertain: true })),
       ...holders.map(({ identity, isProtected }) => ({ identity, isCertain: isProtected })),
