@@ -10,7 +10,7 @@ const claimShape = z.object({
   resource: z.string(),
   id: z.string(),
   identity: z.string(),
-  verb: z.enum(["read", "keep", "replace", "release"]),
+  verb: z.enum(["read", "keep", "replace", "release", "expect"]),
   deletesFirst: z.boolean().optional(),
   isDependent: z.boolean().optional(),
 });

@@ -71,7 +71,11 @@ export class Replacements {
 
     const forcing = (await state?.entries())?.find(({ urn }) => urn === call.urn)?.replaceOnChanges ?? [];
     const isForced = changes.all.some(({ path }) => forcing.some((prefix) => isWithin(path, parsePath(prefix))));
-    if (!isReplaced && !isForced) return;
+    if (!isReplaced && !isForced)
+      return this.session.perform(
+        call,
+        async (operation) => operation && operations.refuseToStay(call.resource, operation, stored),
+      );
     const holder = await run.custody.holder(held, call.urn);
     if (cause && holder && runningCli().passesOver(call.urn, holder.needs, cause.identity)) throw leftOut(call.urn);
     await this.plan({ call, request: { stored, inputs, deletesFirst: true, isDependent: true } });

@@ -169,3 +169,19 @@ cliTest("a replacement does not delete what its targets leave out", async (site)
   site.write(program(false));
   await site.refuses(message, "preview", "--target", urnOf("Template", "base"));
 });
+
+for (const name of ["base", undefined]) {
+  cliTest(
+    `a VM that ignores its template stops the replacement of ${name ? "a named" : "an unnamed"} one`,
+    async (site) => {
+      await site.addTemplate("el9");
+      const program = (seal: boolean) => ({
+        base: declare("Template", { name, vm: "el9-source", seal }),
+        db: vm({ name: "db", template: "${base.id}" }, { ignoreChanges: ["template"] }),
+      });
+      await site.up(program(false));
+      site.write(program(true));
+      await site.refuses(/takes the removal of the VM db, which the program keeps/, "preview");
+    },
+  );
+}

@@ -22,10 +22,6 @@ function on<Entry extends Held>(entries: readonly Entry[], { resource, id }: Hel
   return entries.filter((entry) => entry.id === id && entry.resource === resource);
 }
 
-function keyOf({ resource, id }: Held): string {
-  return `${resource} ${id}`;
-}
-
 /** The resources that this run has shown to stay in the program with the object. */
 function claimants(claims: readonly Claim[]): string[] {
   const isReplacedLater = (identity: string, from: number): boolean =>
@@ -47,9 +43,6 @@ function remaining(holders: readonly Holder[], released: readonly string[], aske
 }
 
 export class Custody {
-  /** Why each of these objects must go in this run. */
-  private readonly countedOn = new Map<string, string>();
-
   constructor(private readonly ledger: Ledger) {}
 
   note(claim: Claim): void {
@@ -102,10 +95,10 @@ export class Custody {
     if (claimants(claims).length > 0) return true;
     if (holders.length === 0 || claims.some(({ deletesFirst }) => deletesFirst)) return false;
     const { deletesFirst, root, identity } = replacement;
-    if (!deletesFirst) this.countedOn.set(keyOf(other), identity);
-    if (!deletesFirst || root === undefined) return false;
     const state = await this.state();
-    return holders.some((holder) => !dependsOn(state, holder, root));
+    if (deletesFirst && root !== undefined && holders.some((holder) => !dependsOn(state, holder, root))) return true;
+    this.note({ ...other, identity, verb: "expect" });
+    return false;
   }
 
   /** Whether an object is sure to be there still when the old one of a replacement is deleted. */
@@ -119,7 +112,7 @@ export class Custody {
 
   /** The replacement that was let through because this object was expected to go. */
   countsOn(held: Held): string | undefined {
-    return this.countedOn.get(keyOf(held));
+    return on(this.ledger.claims(), held).find(({ verb }) => verb === "expect")?.identity;
   }
 
   goesFirst(held: Held): boolean {

@@ -28,9 +28,9 @@ export interface Claim extends Held {
   identity: string;
   /**
    * `read`: the program imports it or looks it up. `keep`: its resource stays in the program, unless a `replace`
-   * follows. `release`: a resource that held it is being deleted.
+   * follows. `release`: a resource that held it is being deleted. `expect`: a replacement works only if it goes.
    */
-  verb: "read" | "keep" | "replace" | "release";
+  verb: "read" | "keep" | "replace" | "release" | "expect";
   /** On a `replace`: the old object goes before the new one is made. */
   deletesFirst?: boolean;
   /** On a `replace`: it only follows from that of something which it depends on. */

@@ -9,9 +9,9 @@ import { isWithin, valueAt, type Path } from "../values/paths";
 import { bookkeepingOf, marksOf } from "../values/stored";
 import { hasUnknown, type Values } from "../values/values";
 import { layeredBlock, wantedOf } from "../values/wanted";
-import { apiPath, canonical, contextOf, identityOf, labelOf, type Operation, type Stored } from "./context";
+import { apiPath, canonical, contextOf, identityOf, type Operation, type Stored } from "./context";
 import { requireOwnAddress } from "./own-engine";
-import { replaceStep } from "./replace";
+import { refuseToStay, replaceStep } from "./replace";
 
 export interface DiffRequest {
   stored: Stored;
@@ -110,17 +110,12 @@ async function notYetHeld(
   return changes.where(({ path }) => !held.includes(String(path[0])));
 }
 
-function noteKept(resource: Resource, operation: Operation, { id, state }: Stored, changes: Changes): void {
+function noteKept(resource: Resource, operation: Operation, stored: Stored, changes: Changes): void {
+  const { id } = stored;
   const { custody, yieldingNames } = operation.run;
   const held = { resource: resource.name, id };
   // With any change, the front end may still decide to replace it.
-  const replaced = !changes.has() && custody.countsOn(held);
-  if (replaced) {
-    throw new Error(
-      `The ${labelOf(resource, state, id)} cannot outlast the old object of ${replaced}, which is being replaced. ` +
-        "Let it refer to that resource by its id, or remove it.",
-    );
-  }
+  if (!changes.has()) refuseToStay(resource, operation, stored);
   if (changes.has("name")) yieldingNames.add(id);
   custody.note({ ...held, identity: identityOf(operation), verb: "keep" });
 }

@@ -6,6 +6,6 @@ export { create, previewCreate } from "./create";
 export { remove } from "./delete";
 export { diff, type Difference } from "./diff";
 export { requireOwnEngine } from "./own-engine";
-export { needsOldGone, planReplacement, type ReplaceRequest } from "./replace";
+export { needsOldGone, planReplacement, refuseToStay, type ReplaceRequest } from "./replace";
 export { adopt, locate, refresh } from "./read";
 export { previewUpdate, update } from "./update";

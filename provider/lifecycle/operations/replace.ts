@@ -125,3 +125,13 @@ async function planSuccessor(
     );
   }
 }
+
+/** For a resource that turns out to stay as it is. Throws if a replacement was let through in the belief that it goes. */
+export function refuseToStay(resource: Resource, { run }: Operation, { id, state }: Stored): void {
+  const replaced = run.custody.countsOn({ resource: resource.name, id });
+  if (!replaced) return;
+  throw new Error(
+    `Replacing ${replaced} takes the removal of the ${labelOf(resource, state, id)}, which the program keeps. ` +
+      "Remove it, or have it replaced along: let it refer to that resource by its id, and do not ignore that input.",
+  );
+}
