@@ -1,12 +1,6 @@
 const { execFileSync } = require("node:child_process");
 const { delimiter, join } = require("node:path");
-
-/** No test may reach the engine that the shell is set up for, except the one that is asked to. */
-function hideEngineSettings() {
-  const settings = Object.entries(process.env).filter(([name]) => name.startsWith("OVIRT_"));
-  if (process.env.OVIRT_LIVE_TEST === "1") process.env.LIVE_ENGINE = JSON.stringify(Object.fromEntries(settings));
-  for (const [name] of settings) delete process.env[name];
-}
+const hideEngineSettings = require("./engine-settings");
 
 module.exports = () => {
   hideEngineSettings();
