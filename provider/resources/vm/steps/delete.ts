@@ -31,7 +31,9 @@ function read({ engine, path }: Step): Promise<Vm | undefined> {
 async function foreignDisks(step: Step | Replacing, vm: Vm): Promise<DiskAttachment[]> {
   const own = ownDiskIds(step, vm, step.declared);
   const attachments = vm.disk_attachments ?? [];
-  const stays = await Promise.all(attachments.map(({ id = "" }) => !own.includes(id) || step.isWanted(kinds.disk, id)));
+  const stays = await Promise.all(
+    attachments.map(async ({ id = "" }) => !own.includes(id) || step.isWanted(kinds.disk, id)),
+  );
   return attachments.filter((_, index) => stays[index]);
 }
 
