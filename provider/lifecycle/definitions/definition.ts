@@ -66,7 +66,7 @@ export interface PlanStep<Entity, V> extends Context, Draft<V> {
   current: { id: string; path: string; entity: Entity; actual: Some<V>; before: Some<V> } | undefined;
   changes: Changes;
   /** Makes outputs unknown in this preview, where their `changesWith` cannot tell that they may change. */
-  unsettle(...outputs: string[]): void;
+  unsettle(...outputs: (string | Path)[]): void;
 }
 
 export interface AddRequest<Entity> {

@@ -10,7 +10,7 @@ import { spellScalar } from "../schema/parse";
 import { isFixed, without, withoutWriteOnly } from "../schema/shape";
 import { withBookkeeping, type Bookkeeping } from "../values/stored";
 import { updateBody } from "../schema/update-body";
-import type { Value, Values } from "../values/values";
+import { knownPart, type Value, type Values } from "../values/values";
 import { layeredBlock, wantedOf } from "../values/wanted";
 import { apiPath, labelOf, observe, type Observation } from "./context";
 
@@ -43,9 +43,9 @@ export class PartialFailure extends Error {
 
 class Gone extends Error {}
 
-/** Whatever was ever declared must be read, or its removal could not be seen. */
+/** Whatever was ever declared must be read, or its removal could not be seen. What is unknown is read as it was. */
 export function inputsToRead(resource: Resource, { declared, before }: Pick<Goal, "declared" | "before">): Values {
-  return layeredBlock(resource.shape, before, declared);
+  return layeredBlock(resource.shape, before, knownPart(declared));
 }
 
 export function changesTowards(resource: Resource, goal: Goal, actual: Values): { wanted: Values; changes: Changes } {

@@ -6,7 +6,8 @@ import { unresolved } from "../references/references";
 import { writeBlock } from "../schema/mapping";
 import { inputsOf } from "../schema/shape";
 import { compare } from "../values/changes";
-import { predictOutputs } from "../values/outputs";
+import { parsePath, type Path } from "../values/paths";
+import { predictOutputs } from "../values/prediction";
 import { marksOf } from "../values/stored";
 import type { Values } from "../values/values";
 import { wantedOf } from "../values/wanted";
@@ -21,13 +22,9 @@ function withDefaults(resource: Resource, declared: Values): Values {
   return wantedOf(resource.shape, { after: declared, before: undefined, actual: undefined }, true).values;
 }
 
-function predicted(resource: Resource, wanted: Values): Values {
-  return predictOutputs(
-    resource.shape,
-    wanted,
-    undefined,
-    compare(resource.shape, { values: wanted, removals: [] }, {}, {}),
-  );
+function predicted(resource: Resource, declared: Values, wanted: Values, unsettled?: Path[]): Values {
+  const changes = compare(resource.shape, { values: wanted, removals: [] }, {}, {});
+  return predictOutputs(resource.shape, { declared, wanted, actual: undefined, changes, unsettled });
 }
 
 async function plan(
@@ -36,7 +33,7 @@ async function plan(
   context: Context,
   inputs: Values,
   preview: boolean,
-): Promise<Prepared & { wanted: Values; leftovers: Leftovers | undefined }> {
+): Promise<Prepared & { wanted: Values; leftovers: Leftovers | undefined; unsettled: Path[] }> {
   const prepared = await prepare(resource, context, canonical(resource, inputs), {
     planned: preview ? operation.run.plannedNames : undefined,
   });
@@ -48,6 +45,7 @@ async function plan(
   const leftovers = Leftovers.of(resource, operation, context, wanted, autoNamed);
   await leftovers?.check();
   const changes = compare(resource.shape, { values: wanted, removals: [] }, {}, {});
+  const unsettled: Path[] = [];
   await resource.plan?.({
     ...context,
     ...draftOf(wanted),
@@ -55,9 +53,9 @@ async function plan(
     preview,
     changes,
     current: undefined,
-    unsettle: () => undefined,
+    unsettle: (...outputs) => void unsettled.push(...outputs.map(parsePath)),
   });
-  return { ...prepared, wanted, leftovers };
+  return { ...prepared, wanted, leftovers, unsettled };
 }
 
 /** The outputs as far as they can be known. Without an operation, the engine itself is not known yet. */
@@ -66,9 +64,13 @@ export async function previewCreate(
   operation: Operation | undefined,
   inputs: Values,
 ): Promise<Values> {
-  if (!operation) return predicted(resource, withDefaults(resource, unresolved(resource, canonical(resource, inputs))));
+  if (!operation) {
+    const declared = unresolved(resource, canonical(resource, inputs));
+    return predicted(resource, declared, withDefaults(resource, declared));
+  }
   if (typeof inputs.name === "string") operation.run.plannedNames.add(inputs.name);
-  return predicted(resource, (await plan(resource, operation, contextOf(operation), inputs, true)).wanted);
+  const { values, wanted, unsettled } = await plan(resource, operation, contextOf(operation), inputs, true);
+  return predicted(resource, values, wanted, unsettled);
 }
 
 function createStep(

@@ -4,10 +4,10 @@ import { PropertyError } from "../errors";
 import { rememberedBy, resolveReferences, stillThere, unresolved } from "../references/references";
 import { isFixed, withoutWriteOnly } from "../schema/shape";
 import type { Changes } from "../values/changes";
-import { outputsOf, predictOutputs } from "../values/outputs";
+import { predictOutputs } from "../values/prediction";
 import { parsePath, type Path } from "../values/paths";
 import { bookkeepingOf, marksOf } from "../values/stored";
-import { hasUnknown, UNKNOWN, type Values } from "../values/values";
+import { hasUnknown, type Values } from "../values/values";
 import { layeredBlock } from "../values/wanted";
 import {
   activityOf,
@@ -39,7 +39,7 @@ interface Planned {
   wanted: Values;
   changes: Changes;
   /** The outputs that the plan said may change. */
-  unsettled: Values;
+  unsettled: Path[];
 }
 
 async function refuseWhatCannotChange(
@@ -117,7 +117,7 @@ async function plan(
     await checkNameIsFree(resource, operation, context, wanted, { preview, ownId: id });
   }
   const current = { id, path: apiPath(resource, id), before, ...seen };
-  const unsettled: Values = {};
+  const unsettled: Path[] = [];
   await resource.plan?.({
     ...context,
     ...draftOf(wanted),
@@ -125,7 +125,7 @@ async function plan(
     preview,
     changes,
     current,
-    unsettle: (...outputs) => outputs.forEach((name) => (unsettled[name] = UNKNOWN)),
+    unsettle: (...outputs) => void unsettled.push(...outputs.map(parsePath)),
   });
   return { goal, seen, wanted, changes, unsettled };
 }
@@ -139,18 +139,14 @@ export async function previewUpdate(
   const { shape } = resource;
   if (!operation) {
     const changes = await refuseWhatCannotChange(resource, undefined, request);
-    return predictOutputs(
-      shape,
-      unresolved(resource, canonical(resource, request.inputs)),
-      request.stored.state,
-      changes,
-    );
+    const declared = unresolved(resource, canonical(resource, request.inputs));
+    return predictOutputs(shape, { declared, wanted: declared, actual: request.stored.state, changes });
   }
   const context = contextOf(operation, bookkeepingOf(request.stored.state).notes);
   const { goal, seen, wanted, changes, unsettled } = await plan(resource, operation, context, request, true);
   // What a failed create never made has no outputs yet.
-  const actual = goal.creating ? undefined : outputsOf(shape, seen.actual);
-  return { ...predictOutputs(shape, wanted, actual, changes), ...unsettled };
+  const actual = goal.creating ? undefined : seen.actual;
+  return predictOutputs(shape, { declared: goal.declared, wanted, actual, changes, unsettled });
 }
 
 /** The new state. Throws `PartialFailure` once the engine may have changed. */

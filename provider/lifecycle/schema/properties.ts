@@ -68,7 +68,10 @@ export interface PropertyMeta<Entity = object, T = unknown> {
   writeOnly?: boolean;
   /** Whether every object has this value, so that its output is never undefined. True by default for `output`. */
   always?: boolean;
-  /** The inputs whose update makes this value unknown in a preview, or "any". */
+  /**
+   * The inputs whose change makes this value unknown in a preview, or "any". A declared value stays known, unless it
+   * is `shared`: the engine may then add entries of its own.
+   */
   changesWith?: readonly string[] | "any";
 }
 

@@ -1,4 +1,4 @@
-import type { Changes } from "./changes";
+/** Outputs hold what the engine holds, in the order and the spelling that the program gave it, which a preview knows. */
 import {
   collectionOf,
   entriesOf,
@@ -8,8 +8,8 @@ import {
   type Property,
   type Shape,
 } from "../schema/shape";
-import { asValues, isValues, UNKNOWN, type Value, type Values } from "./values";
-import { layeredBlock } from "./wanted";
+import { asValues, hasUnknown, isEmpty, UNKNOWN, type Value, type Values } from "./values";
+import { layered } from "./wanted";
 
 /** Write-only secrets live in the inputs alone. */
 export function isOutput(property: Property): boolean {
@@ -31,64 +31,52 @@ function emptyOf(shape: Shape): Value | undefined {
   return shape.form === "list" ? [] : {};
 }
 
+/** Whether the engine's value is the declared one in another spelling. A rounded number is another number. */
+function isRespelt({ same }: Property, declared: Value, actual: Value): boolean {
+  return !!same && typeof actual !== "number" && !hasUnknown([declared, actual]) && same(declared, actual);
+}
+
+function shown(property: Property, actual: Value | undefined, declared: Value | undefined): Value | undefined {
+  if (property.writeOnly) return layered(property, declared, actual);
+  if (declared === undefined || declared === UNKNOWN || actual === UNKNOWN) return actual;
+  const { shape } = property;
+  if (shape.form === "block") {
+    const members = shownBlock(shape, asValues(actual), asValues(declared));
+    return actual === undefined && Object.keys(members).length === 0 && !isEmpty(declared) ? undefined : members;
+  }
+  if (actual === undefined) return isEmpty(declared) ? declared : undefined;
+  if (isRespelt(property, declared, actual)) return layered(property, actual, declared);
+  if (shape.form === "scalar") return actual;
+
+  const item = { ...property, shape: shape.item, same: undefined };
+  const [mine, held] = [entriesOf(property, declared), entriesOf(property, actual)];
+  // An entry that is not known yet has no identity, so a prediction stays as it was put together.
+  if (mine.some(({ identity }) => identity === UNKNOWN)) return actual;
+  const first = mine.flatMap((entry) => {
+    const value = entryLike(entry, held)?.value;
+    return value === undefined ? [] : [{ ...entry, value: shown(item, value, entry.value) ?? value }];
+  });
+  const rest = held.filter((entry) => !entryLike(entry, mine));
+  // The engine's order of the others can change with any write.
+  if (property.shared) rest.sort((a, b) => String(a.identity).localeCompare(String(b.identity), "en"));
+  return collectionOf(shape, [...first, ...rest]);
+}
+
+function shownBlock(block: BlockShape, actual: Values, declared: Values): Values {
+  const values: Values = {};
+  for (const [name, property] of block.properties) {
+    const value = shown(property, actual[name], declared[name]);
+    if (value !== undefined) values[name] = value;
+  }
+  return values;
+}
+
 /** What the engine holds, with the declared values that it never shows. */
 export function outputsOf(block: BlockShape, actual: Values, declared: Values = {}): Values {
-  const hasNoEcho = (property: Property, value: Value): boolean =>
-    !isOutput(property) ||
-    (!property.writeOnly && (!isValues(value) || property.shape.form !== "block" || Object.keys(value).length === 0));
-  const outputs = without(
-    block,
-    layeredBlock(block, without(block, declared, hasNoEcho), actual),
-    (property) => !isOutput(property),
-  );
+  const outputs = without(block, shownBlock(block, actual, declared), (property) => !isOutput(property));
   for (const [name, property] of block.properties) {
     const empty = isAlwaysSet(property) ? emptyOf(property.shape) : undefined;
     if (empty !== undefined) outputs[name] ??= empty;
-  }
-  return outputs;
-}
-
-function predictValue(
-  property: Property,
-  shape: Shape,
-  wanted: Value,
-  actual: Value | undefined,
-  changes: Changes,
-): Value {
-  if (typeof wanted !== "object" || shape.form === "scalar") return wanted;
-  if (shape.form === "block")
-    return predictOutputs(shape, asValues(wanted), actual === undefined ? undefined : asValues(actual), changes);
-  const collection = { ...property, shape };
-  const [declared, held] = [entriesOf(collection, wanted), entriesOf(collection, actual)];
-  const entries = declared.map((entry) => ({
-    ...entry,
-    value: predictValue(property, shape.item, entry.value, entryLike(entry, held)?.value, changes),
-  }));
-  const removed = changes.removedFrom([property.name]);
-  const foreign = property.shared
-    ? held.filter((entry) => !entryLike(entry, declared) && !removed.includes(String(entry.identity)))
-    : [];
-  return collectionOf(shape, [...entries, ...foreign]);
-}
-
-/** The outputs as a preview can know them. `actual` is undefined for an object that is still to be made. */
-export function predictOutputs(
-  block: BlockShape,
-  wanted: Values,
-  actual: Values | undefined,
-  changes: Changes,
-): Values {
-  const outputs: Values = {};
-  for (const [name, property] of block.properties) {
-    const { changesWith } = property;
-    const value = wanted[name];
-    if (!isOutput(property)) continue;
-    if (value !== undefined) {
-      outputs[name] = predictValue(property, property.shape, value, actual?.[name], changes);
-    } else if (!property.writeOnly && !changes.clears([name])) {
-      const isMoving = changesWith === "any" || (changesWith !== undefined && changes.has(...changesWith));
-      outputs[name] = actual === undefined || isMoving ? UNKNOWN : actual[name];
-    }
   }
   return outputs;
 }

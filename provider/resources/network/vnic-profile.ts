@@ -38,6 +38,7 @@ const properties = {
     write: (id) => ({ network_filter: { id } }),
     since: "4.0",
     clear: {},
+    changesWith: ["unfiltered", "passThrough"],
   }),
   unfiltered: optional(flag(), {
     description: "Whether the NICs have no filter at all, as nested VMs and shared addresses need.",
@@ -45,6 +46,7 @@ const properties = {
     write: (unfiltered) => (unfiltered ? { network_filter: {} } : {}),
     since: "4.0",
     engineDefault: false,
+    changesWith: ["networkFilter", "passThrough"],
   }),
   portMirroring: optional(flag(), {
     description: "Whether the NICs see all of the network's traffic on their host. Fixed while VMs use the profile.",

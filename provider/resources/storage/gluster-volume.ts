@@ -101,6 +101,7 @@ export const glusterVolume = defineResource({
       description: "Gluster's own options, such as `auth.allow`.",
       read: (it) => Object.fromEntries((it.options ?? []).map(({ name, value }) => [name, value ?? ""])),
       shared: true,
+      changesWith: ["cluster"],
     }),
     state: optional(choice(["up", "down"]), {
       description: "Whether the volume is started.",

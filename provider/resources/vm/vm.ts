@@ -12,6 +12,7 @@ import { deleteVm, planVmReplacement, vmSnapshots } from "./steps/delete";
 import { importedInputs } from "./steps/import";
 import { observePending } from "./steps/next-boot";
 import { previewPlan } from "./steps/preview";
+import { unsettleOutputs } from "./steps/unsettled";
 import { updateVm } from "./steps/update";
 
 const COPYING = ["clone", "snapshot", "fromBackup", "fromExport", "finalBackup"];
@@ -40,6 +41,7 @@ export const vm = defineResource({
     for (const block of BLOCKS) await block.plan?.(step, base);
     if (step.known.finalBackup) await planStrategy(step, "finalBackup.strategy", step.known.finalBackup.strategy);
     previewPlan(step);
+    unsettleOutputs(step);
     if (step.preview && step.current && (step.known.state === "stopped" || step.isUnknown("state")))
       (await plannedStops(step)).add(step.current.id);
   },

@@ -59,6 +59,7 @@ export const migration = z.object({
   bandwidthMbps: cluster.optional(integer({ min: 1 }), {
     description: "The custom bandwidth, in megabits a second.",
     path: "migration.bandwidth.custom_value",
+    changesWith: ["migration.bandwidth"],
   }),
   autoConverge: cluster.optional(choice(ENUMS.InheritableBoolean), {
     description: "Whether a busy VM is slowed down so that its migration ends.",
@@ -83,6 +84,7 @@ export const migration = z.object({
   parallelConnections: cluster.optional(integer({ min: 2, max: 255 }), {
     description: "The custom number of connections.",
     path: "migration.custom_parallel_migrations",
+    changesWith: ["migration.parallel"],
   }),
   onHostError: cluster.optional(choice(ENUMS.MigrateOnError), {
     description: "Which VMs leave a host that becomes non-operational.",

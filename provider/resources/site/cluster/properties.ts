@@ -48,6 +48,7 @@ export const properties = {
   biosType: optional(choice(ENUMS.BiosType.filter((word) => word !== "cluster_default")), {
     description: "The chipset and firmware of new VMs. The Q35 types need an x86 CPU type or architecture.",
     path: "bios_type",
+    changesWith: ["architecture", "cpuType"],
   }),
   managementNetwork: optional(reference(kinds.network), {
     description: "The network that links hosts to the engine. It is fixed once there are hosts.",
@@ -74,6 +75,7 @@ export const properties = {
     write: (map) => ({ custom_scheduling_policy_properties: toPairs(map) }),
     since: "3.5",
     shared: true,
+    changesWith: ["schedulingPolicy", "dataCenter"],
   }),
   haReservation: optional(flag(), {
     description: "Whether the engine warns when highly available VMs would find no room after a host failure.",

@@ -24,17 +24,22 @@ const IPV6_LIMITS = {
 export function addressing(family: 4 | 6): Addressing {
   const automatic: BootProtocol[] = family === 4 ? ["dhcp"] : ["dhcp", "autoconf", "poly_dhcp_autoconf"];
   const limits = family === 4 ? { method: "", gateway: "" } : IPV6_LIMITS;
+  // The method follows from an address, and without one the rest goes.
+  const changesWith = ["networks"];
   return z.object({
     method: optional(choice<BootProtocol>(["static", ...automatic, "none"]), {
       description: `How the host gets its address. With an \`address\`, it is \`static\`.${limits.method}`,
+      changesWith,
     }),
-    address: optional(ipAddress(family), { description: "The static address." }),
+    address: optional(ipAddress(family), { description: "The static address.", changesWith }),
     prefix: optional(integer({ min: 0, max: family === 4 ? 32 : 128 }), {
       description: `The length of the static address's network prefix, such as ${family === 4 ? 24 : 64}.`,
+      changesWith,
     }),
     gateway: optional(ipAddress(family), {
       description: `The gateway of the static address.${limits.gateway}`,
       clear: {},
+      changesWith,
     }),
   });
 }

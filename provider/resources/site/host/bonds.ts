@@ -43,6 +43,7 @@ export const bond = z.object({
   options: optional(textMap(), {
     description: "Other options of the kernel's bonding driver, such as `miimon`. Undeclared ones are left alone.",
     shared: true,
+    changesWith: ["bonds"],
     same: (wanted, actual) =>
       Object.entries(wanted).every(([name, value]) => numbered(name, value) === numbered(name, actual[name])),
   }),

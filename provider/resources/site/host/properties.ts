@@ -138,12 +138,14 @@ export const properties = {
   bonds: optional(z.record(text({ pattern: /^bond\w{1,11}$/, accepts: "a name such as bond0" }), bond), {
     description: "Bonds by name. Others are left alone.",
     shared: true,
+    changesWith: ["address"],
   }),
   networks: optional(z.array(attachment), {
     description:
       "The networks on the host's NICs and bonds. Others are left alone, and the management network is never removed.",
     key: "network",
     shared: true,
+    changesWith: ["address", "cluster"],
   }),
   labels: optional(z.record(networkLabel(), nicName()), {
     description: "For each network label, the NIC or bond that carries its networks. Others are left alone.",

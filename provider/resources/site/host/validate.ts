@@ -20,7 +20,9 @@ function validateBonds({ known, declares, isUnknown, problem }: Step): void {
     const at = ["bonds", name, "nics"];
     const nics = Array.isArray(bond?.nics) ? bond.nics : undefined;
     if (nics && nics.length < 2 && !isUnknown(at)) problem(at, "A bond needs at least two NICs.");
-    if (declares(["bonds", name, "options", "mode"])) problem(["bonds", name, "options"], "Give the mode as `mode`.");
+    // Inside a map that is unknown as a whole, any key may be declared.
+    if (bond?.options && declares(["bonds", name, "options", "mode"]))
+      problem(["bonds", name, "options"], "Give the mode as `mode`.");
     for (const nic of nics ?? []) {
       if ((bondOf.get(nic) ?? name) !== name) problem(at, `${nic} is already in ${bondOf.get(nic)}.`);
       bondOf.set(nic, name);

@@ -11,6 +11,7 @@ import {
   MiB,
   PropertyError,
   type Context,
+  type Draft,
   type Path,
 } from "../../../lifecycle";
 
@@ -31,6 +32,17 @@ export interface DiskWish extends Partial<Layout> {
 
 export function isBlockDomain(domain: StorageDomain | undefined): boolean {
   return domain?.storage?.type === "iscsi" || domain?.storage?.type === "fcp";
+}
+
+/** The part of a wish that can be judged. A preallocated cow disk stands or falls with its incremental backup. */
+export function judgeable<Wish extends DiskWish>(
+  wish: Wish,
+  { isUnknown }: Pick<Draft<object>, "isUnknown">,
+  at: Path = [],
+): Wish {
+  return wish.sparse === false && isUnknown([...at, "incrementalBackup"])
+    ? { ...wish, sparse: undefined, format: undefined }
+    : wish;
 }
 
 /** The combinations that no storage takes, as an input's name and the reason. */
@@ -95,6 +107,10 @@ export async function layoutFor(
 /** The `same` of a disk's size: a host may round it up. */
 export function sameSize(wanted: number, actual: number): boolean {
   return wanted === actual || HOST_ROUNDINGS.some((unit) => Math.ceil(wanted / unit) * unit === actual);
+}
+
+export function mayBeRounded(size: number | undefined): boolean {
+  return size !== undefined && HOST_ROUNDINGS.some((unit) => size % unit !== 0);
 }
 
 export function refuseShrink(wanted: number | undefined, actual: number | undefined, at: Path = []): void {

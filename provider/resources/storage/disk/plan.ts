@@ -12,7 +12,7 @@ import {
   type ValidateStep,
 } from "../../../lifecycle";
 import { vmsHolding } from "./holders";
-import { layoutFor, layoutProblem, refuseShrink, type DiskWish } from "./layout";
+import { judgeable, layoutFor, layoutProblem, mayBeRounded, refuseShrink, type DiskWish } from "./layout";
 import type { DiskValues } from "./properties";
 import { planSpace } from "./space";
 
@@ -29,7 +29,8 @@ const IMAGE_INPUTS = [
   "source",
 ];
 
-export function validateDisk({ known, declares, problem }: ValidateStep<DiskValues>): void {
+export function validateDisk(step: ValidateStep<DiskValues>): void {
+  const { known, declares, problem } = step;
   if (declares("lun")) {
     for (const input of IMAGE_INPUTS.filter((name) => declares(name))) problem(input, "A direct LUN has none.");
     if (declares("lun.address") !== declares("lun.target"))
@@ -39,7 +40,7 @@ export function validateDisk({ known, declares, problem }: ValidateStep<DiskValu
       problem("storageDomain", "It is required, unless the disk is a direct LUN.");
     if (!declares("size") && !declares("source")) problem("size", "It is required, unless the disk has a source.");
     if (declares("sgio")) problem("sgio", "Only a direct LUN has it.");
-    const refusal = layoutProblem(known);
+    const refusal = layoutProblem(judgeable(known, step));
     if (refusal) problem(...refusal);
   }
   if (!known.checksum) return;
@@ -107,7 +108,7 @@ async function planNew(step: Step): Promise<void> {
   const source =
     known.source && !isUrl(known.source) ? await openSource(step, known.source, known.checksum) : undefined;
   const wish = await wishFor(step, known, source).finally(() => source?.close());
-  await layoutFor(step, known.storageDomain, wish);
+  await layoutFor(step, known.storageDomain, judgeable(wish, step));
   await planSpace(step, known.storageDomain, `new ${known.name}`, wish.size);
 }
 
@@ -132,6 +133,7 @@ async function refuseFloatingChange({ engine, changes }: Step, id: string): Prom
 
 export async function planDisk(step: Step): Promise<void> {
   const { known, current, changes, preview, engine, warn } = step;
+  if (changes.has("size") && mayBeRounded(known.size)) step.unsettle("size");
   if (!current) return planNew(step);
   const { id, actual } = current;
   refuseShrink(known.size, actual.size);
@@ -147,7 +149,8 @@ export async function planDisk(step: Step): Promise<void> {
       layoutInput,
       `It needs engine 4.5 or later to convert a disk, and this engine is ${(await engine.version()).text}.`,
     );
-  if (!step.isUnknown("format")) await layoutFor(step, known.storageDomain, changedWish(known, actual));
+  if (!step.isUnknown("format"))
+    await layoutFor(step, known.storageDomain, judgeable(changedWish(known, actual), step));
   if (!preview) return;
   if (layoutInput)
     warn(`Converting disk ${actual.name} copies its data, and needs it free of snapshots and running VMs.`);

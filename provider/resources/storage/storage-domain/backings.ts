@@ -48,6 +48,7 @@ function luns(): z.ZodNonOptional<z.ZodArray<Text>> {
   return required(z.array(text({ pattern: /^\S+$/, accepts: "a LUN's id, as the host reports it" })), {
     description: "The ids of the LUNs. Adding one extends the active domain; none can be removed.",
     shared: true,
+    changesWith: ["adopt"],
   });
 }
 

@@ -100,7 +100,8 @@ export async function plan(step: Step): Promise<void> {
     if (removed.length === 0 || step.isUnknown([block, "luns"])) continue;
     throw new PropertyError([block, "luns"], `A LUN cannot leave its domain, whose data it holds: ${listed(removed)}.`);
   }
-  if (changes.has("gluster.mountOptions") && !isAtRest(current.actual) && known.state !== "maintenance") {
+  const mayRest = isAtRest(current.actual) || known.state === "maintenance" || step.isUnknown("state");
+  if (changes.has("gluster.mountOptions") && !step.isUnknown("gluster.mountOptions") && !mayRest) {
     throw new PropertyError(
       "gluster.mountOptions",
       'The engine changes them only in maintenance. Set state to "maintenance" for one update.',

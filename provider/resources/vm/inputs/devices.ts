@@ -38,12 +38,14 @@ export const deviceProperties = {
       monitors: optional(integer({ min: 1, max: 4 }), {
         description: "The number of monitors. More than one needs SPICE.",
         path: "display.monitors",
+        changesWith: ["display.protocol"],
         engineDefault: 1,
         defaultText: "the template's",
       }),
       keyboardLayout: optional(text(), {
         description: "The VNC keyboard layout, such as `de` or `en-us`.",
         path: "display.keyboard_layout",
+        changesWith: ["display.protocol"],
       }),
     }),
     { description: "The graphical console.", ...atBoot },

@@ -54,7 +54,7 @@ export const generalProperties = {
 };
 
 /** The engine overwrites these from the instance type on every add and update. */
-const FROM_INSTANCE_TYPE = [
+export const FROM_INSTANCE_TYPE = [
   "memory",
   "guaranteedMemory",
   "cpu.sockets",

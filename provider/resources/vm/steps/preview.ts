@@ -1,5 +1,8 @@
 /** Says in a preview what the plan means for a running VM, and refuses what its policy rules out. */
 import { listedInputs } from "../../../lifecycle";
+import { allProperties } from "../../../lifecycle/schema/shape";
+import type { Change } from "../../../lifecycle/values/changes";
+import { isWithin, parsePath, type Path } from "../../../lifecycle/values/paths";
 import { hasUnknown } from "../../../lifecycle/values/values";
 import { isOn, type VmPlan } from "../inputs/block";
 import { DEFERRABLE } from "../inputs/settings";
@@ -7,6 +10,17 @@ import { notesOf } from "../notes";
 import { planUpdate } from "./plan";
 
 const SET_BY_A_BOOT = ["hostId", "ipAddresses", "fqdn"];
+
+/** Only some values of these need a stop or a boot, so their cost does not tell. */
+const SOMETIMES_AT_BOOT = ["os.type", "placement", "instanceType", "disks.*.active"];
+
+function mayNeedBoot({ path, property }: Change): boolean {
+  const overlaps = (other: Path): boolean => isWithin(path, other) || isWithin(other, path);
+  return (
+    [property, ...allProperties(property.shape).map((inner) => inner.property)].some(({ cost }) => cost === "reboot") ||
+    [...DEFERRABLE.keys(), ...SOMETIMES_AT_BOOT].map(parsePath).some(overlaps)
+  );
+}
 
 export function previewPlan(step: VmPlan): void {
   const { current, known, changes, notes, preview, isUnknown, unsettle, warn, inform } = step;
@@ -22,9 +36,7 @@ export function previewPlan(step: VmPlan): void {
   const vm = `VM ${current.entity.name}`;
   if (known.state === "stopped") return warn(`${vm} will be shut down.`);
 
-  const open = changes.all.filter(
-    ({ path, property, to }) => hasUnknown(to) && (property.cost === "reboot" || DEFERRABLE.has(path.join("."))),
-  );
+  const open = changes.all.filter((change) => hasUnknown(change.to) && mayNeedBoot(change));
   if (open.length > 0) warn(`${vm} may need a boot for ${listedInputs(open.map(({ path }) => path))}, not known yet.`);
   if (known.rebootPolicy === "reboot") {
     if (rebootFor.length + hot.doubtful.length + open.length > 0) unsettle(...SET_BY_A_BOOT);

@@ -1,5 +1,5 @@
 import { formatPath } from "../../../../lifecycle";
-import { layoutProblem, readOnlyProblem } from "../../../storage/disk/layout";
+import { judgeable, layoutProblem, readOnlyProblem } from "../../../storage/disk/layout";
 import type { Block } from "../block";
 import { observeDisks } from "./ownership";
 import { fateOf, planDisks } from "./plan";
@@ -17,10 +17,11 @@ function canLeave(disk: InlineDisk): boolean {
 }
 
 export const disks: Block = {
-  validate({ known, problem }) {
+  validate(step) {
+    const { known, problem } = step;
     const entries = Object.entries(known.disks ?? {}).map(([key, entry = {}]) => ({ key, entry }));
     for (const [index, { key, entry }] of entries.entries()) {
-      const [input, reason] = layoutProblem(entry) ?? [];
+      const [input, reason] = layoutProblem(judgeable(entry, step, ["disks", key])) ?? [];
       if (input && reason) problem(["disks", key, input], reason);
       const refusal = readOnlyProblem(entry);
       if (refusal) problem(["disks", key, "readOnly"], refusal);

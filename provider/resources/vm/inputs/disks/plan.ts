@@ -2,7 +2,7 @@
 import type { DiskAttachment } from "../../../../../model";
 import { BLANK_TEMPLATE } from "../../../../api";
 import { fromEngine, kinds, listed, NAME_CHARACTERS, PropertyError, type Context } from "../../../../lifecycle";
-import { layoutFor, refuseShrink } from "../../../storage/disk/layout";
+import { judgeable, layoutFor, refuseShrink } from "../../../storage/disk/layout";
 import { planSpace } from "../../../storage/disk/space";
 import type { Edit, SomeVm, VmPlan } from "../block";
 import { sourceTemplateOf } from "../source";
@@ -64,6 +64,7 @@ function refuseDoubt(step: VmPlan, key: string, entry: InlineDisk, { attachments
   const staysBootable = ({ id, bootable }: DiskAttachment): boolean => {
     const other = Object.keys(byKey).find((it) => byKey[it]?.id === id);
     if (other === undefined || !step.changes.has(["disks", other])) return bootable === true;
+    if (step.isUnknown(["disks", other, "bootable"])) return false;
     const leaves = step.current && removed.includes(other) && fateOf({ ...step, ...step.current }, other) !== "leave";
     return bootable === true && other !== key && !leaves && step.known.disks?.[other]?.bootable !== false;
   };
@@ -112,7 +113,7 @@ async function planEntry(step: VmPlan, key: string, entry: InlineDisk, held: Hel
   const others = held.attachments.map((it) => fromEngine(inlineDisk, it));
   const isPlaced = !isUnknown([...at, "storageDomain"]) && !isUnknown("storageDomain");
   const domainId = isPlaced ? await domainFor(step, key, known, others) : undefined;
-  await layoutFor(step, domainId, entry, at);
+  await layoutFor(step, domainId, judgeable(entry, step, at), at);
   await plan(domainId, entry.size ?? 0);
 }
 
