@@ -5,8 +5,9 @@ import { isWithin, parsePath, valueAt, type Path } from "../../provider/lifecycl
 import { allProperties, isFixed } from "../../provider/lifecycle/schema/shape";
 import { resources } from "../../provider/resources";
 import type { SimulatorOptions } from "../../simulator";
-import { Driver, expectSettled, type Json, type Managed } from "../support/driver";
+import { Driver, expectSettled, UNKNOWN, type Json, type Managed } from "../support/driver";
 import { startTestSimulator } from "../support/simulator";
+import { brokenPromises, sweepUnknowns, type Promised } from "./previews";
 import type { Case, Seen, Site, Step, Subject } from "./table";
 
 export function definitionOf(name: string) {
@@ -64,11 +65,13 @@ class Trial {
 
   async create() {
     const writes = this.writes();
-    expect((await this.managed.preview(this.inputs)).op).toBe("create");
+    const plan = await this.managed.preview(this.inputs);
+    expect(plan.op).toBe("create");
+    const promises = [plan, ...(await this.previewsWithUnknowns(this.inputs))];
     expect(this.writes()).toBe(writes);
-    await this.managed.up(this.inputs);
+    await this.upAsPromised(promises);
     expect(await this.exists(this.subject)).toBe(true);
-    await expectSettled(this.managed, this.inputs);
+    await this.expectSettled();
   }
 
   async change({ set, expect: outcome, seen, drift, drifts }: Step) {
@@ -92,12 +95,15 @@ class Trial {
       return set[path] !== undefined || !isFixed(property) || property.clear !== undefined;
     };
     expectPaths("preview", plan.paths, Object.keys(set).filter(isChange));
+    const promises = [plan, ...(await this.previewsWithUnknowns(next, outcome ? undefined : Object.keys(set)))];
+    expect(this.writes()).toBe(writes);
 
-    await this.managed.up((this.inputs = next));
+    this.inputs = next;
+    await this.upAsPromised(promises);
     expect(this.managed.id === before.id).toBe(outcome !== "replace");
     if (outcome === "replace") expect(await this.exists(before)).toBe(false);
     await this.expectSeen(seen);
-    await expectSettled(this.managed, next);
+    await this.expectSettled();
     if (drift === undefined) return;
 
     const { id } = this.managed;
@@ -107,10 +113,11 @@ class Trial {
       (path) => !propertyAt(this.subjectCase.resource, parsePath(path)).property.writeOnly,
     );
     expectPaths("refresh", await this.managed.refresh(), drifts ?? readable);
-    expect((await this.managed.up(next)).op).toBe("update");
+    const repair = await this.managed.preview(next);
+    expect((await this.upAsPromised([{ about: "Repairing: ", ...repair }])).op).toBe("update");
     expect(this.managed.id).toBe(id);
     await this.expectSeen(seen);
-    await expectSettled(this.managed, next);
+    await this.expectSettled();
   }
 
   async import() {
@@ -143,6 +150,35 @@ class Trial {
     const { subject } = this;
     await this.managed.destroy();
     expect(await this.exists(subject)).toBe(false);
+  }
+
+  private async previewsWithUnknowns(inputs: Json, updated?: string[]) {
+    if (this.isOldEngine || (this.subjectCase.isTwin && !process.env.FULL_SWEEP)) return [];
+    const sweep = { resource: definitionOf(this.subjectCase.resource), managed: this.managed, inputs, updated };
+    const { promises, failures } = await this.site.stack.together(() => sweepUnknowns(sweep));
+    expect(failures).toEqual([]);
+    return promises;
+  }
+
+  private async upAsPromised(promises: Promised[]) {
+    const done = await this.managed.up(this.inputs);
+    // Only a saved plan gives the preview and the update one seed for a generated name.
+    const drawn = done.op !== "update" && this.managed.state?.inputs.__autoNamed ? { name: UNKNOWN } : {};
+    const broken = promises.flatMap(({ about = "", outputs }) =>
+      brokenPromises({ ...outputs, ...drawn }, done.outputs).map((it) => about + it),
+    );
+    expect(broken).toEqual([]);
+    return done;
+  }
+
+  /** The outputs of what is declared also stay as they are through the refresh. */
+  private async expectSettled() {
+    const names = Object.keys(this.inputs).filter((name) => this.inputs[name] !== undefined);
+    const declared = () => Object.fromEntries(names.map((name) => [name, this.managed.outputs[name]]));
+    const before = declared();
+    await expectSettled(this.managed, this.inputs);
+    // An entry that the program let go may show again, as the engine's own.
+    expect(declared()).toMatchObject(before);
   }
 
   private writes() {

@@ -44,6 +44,8 @@ export interface Case<Given = Record<string, string>> {
   resource: string;
   /** Tells apart the cases of one resource: "while running". */
   title?: string;
+  /** Another case has the same inputs and steps, and is the one in which they are made unknown. */
+  isTwin?: boolean;
   simulator?: SimulatorOptions;
   since?: string;
   /** Makes what the resource refers to, and returns texts (ids, paths) for `inputs` and `steps`. */

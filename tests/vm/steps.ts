@@ -49,6 +49,7 @@ export function stoppedAndRunning<Given extends Record<string, string>>(vm: VmCa
     lifecycleCase<Given>({
       resource: "Vm",
       title: `${vm.title}, ${power.state}`,
+      isTwin: power.state === "stopped",
       since: vm.since,
       given: vm.given && ((site) => vm.given!(siteOf(site))),
       inputs: (given) => ({ name: "web", ...stoppedVm, ...power, ...vm.inputs?.(given) }),
