@@ -5,7 +5,7 @@ import { isUuid } from "../references/kinds";
 import { rememberedBy, resolveReferences, stillUsed } from "../references/references";
 import { without } from "../schema/shape";
 import { importInputs, refreshInputs } from "../values/drift";
-import { outputsOf } from "../values/outputs";
+import { outputsOf, refreshedOutputs } from "../values/outputs";
 import { bookkeepingOf, marksOf, withBookkeeping, withMarks } from "../values/stored";
 import { canonical, contextOf, observe, type Operation, type Stored } from "./context";
 import { requireOwnEngine, requireOwnSite, stampFor } from "./own-engine";
@@ -27,7 +27,7 @@ export async function refresh(resource: Resource, operation: Operation, stored: 
   const marks = marksOf(stored.inputs);
   const inputs = refreshInputs(resource.shape, stored.inputs, declared, seen.actual);
   if (marks.autoNamed) inputs.name = stored.inputs.name;
-  const outputs = outputsOf(resource.shape, seen.actual, declared);
+  const outputs = refreshedOutputs(resource.shape, seen.actual, declared, stored.state);
   const state = withBookkeeping(outputs, {
     references: stillUsed(resource, references, inputs),
     notes,

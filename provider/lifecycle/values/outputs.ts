@@ -4,12 +4,13 @@ import {
   entriesOf,
   entryLike,
   without,
+  withoutWriteOnly,
   type BlockShape,
   type Property,
   type Shape,
 } from "../schema/shape";
 import { asValues, hasUnknown, isEmpty, UNKNOWN, type Value, type Values } from "./values";
-import { layered } from "./wanted";
+import { layered, layeredBlock } from "./wanted";
 
 /** Write-only secrets live in the inputs alone. */
 export function isOutput(property: Property): boolean {
@@ -79,4 +80,10 @@ export function outputsOf(block: BlockShape, actual: Values, declared: Values = 
     if (empty !== undefined) outputs[name] ??= empty;
   }
   return outputs;
+}
+
+/** The same for a refresh, which keeps the order and spelling of the stored outputs: others may refer to them. */
+export function refreshedOutputs(block: BlockShape, actual: Values, declared: Values, stored: Values): Values {
+  const kept = Object.entries(withoutWriteOnly(block, stored)).filter(([name]) => declared[name] !== undefined);
+  return outputsOf(block, actual, layeredBlock(block, declared, Object.fromEntries(kept)));
 }
