@@ -9,8 +9,7 @@ export function unlessEmpty<T>(items: T[]): T[] | undefined {
   return items.length > 0 ? items : undefined;
 }
 
-function renderDisplay(settings: Settings): Display | undefined {
-  if (!settings.videoType) return undefined;
+export function renderDisplay(settings: Settings): Display {
   return {
     type: settings.graphics.includes("spice") ? "spice" : settings.graphics[0],
     video_type: settings.videoType,
@@ -40,7 +39,7 @@ export function renderHardware(settings: Settings): VmBase {
     custom_cpu_model: settings.customCpuModel,
     custom_emulated_machine: settings.customEmulatedMachine,
     custom_compatibility_version: settings.customCompatibilityVersion,
-    display: renderDisplay(settings),
+    display: settings.videoType && renderDisplay(settings),
     high_availability: { enabled: settings.highlyAvailable, priority: settings.priority },
     lease: settings.leaseDomainId === undefined ? undefined : { storage_domain: { id: settings.leaseDomainId } },
     io: { threads: settings.ioThreads },

@@ -4,7 +4,7 @@ import { hosts } from "../inventory/infrastructure/tables";
 import type { Settings, VmRecord } from "../inventory/vms/records";
 import { guestFacts } from "./guest";
 import { writeOvf } from "./ovf/write";
-import { renderDevices, renderSettings, unlessEmpty } from "./render-settings";
+import { renderDevices, renderDisplay, renderSettings, unlessEmpty } from "./render-settings";
 
 /** Times that have been through an OVF lose their milliseconds. */
 export function wholeSeconds(date: Date): Date {
@@ -39,6 +39,8 @@ export function renderVm(engine: Engine, vm: VmRecord, settings: Settings = vm.s
     use_latest_template_version: settings.stateless ? settings.useLatestTemplateVersion : undefined,
     payloads: unlessEmpty(settings.payloads),
   } satisfies Vm);
+  // A running VM shows the console that it was started with, whatever is stored by now.
+  if (vm.run?.graphics.length) view.display = renderDisplay({ ...settings, graphics: vm.run.graphics });
   if (view.display) addConsoleAddress(engine, vm, view.display);
   if (vm.run && view.os && settings === vm.settings) view.os.boot = { devices: vm.run.bootDevices };
   return view;

@@ -190,10 +190,13 @@ function clearableChanges(old: Settings, body: SettingsBody): Changes {
   };
 }
 
-function displayChanges(old: Settings, display: Display = {}): Changes {
-  if (!display.type) return withoutAbsent({ videoType: display.video_type });
-  const fitting = display.type === "spice" ? "qxl" : (old.videoType ?? "vga");
-  return { graphics: [display.type], videoType: display.video_type ?? fitting };
+/** A card that is sent decides the protocol. An add then forgets the card, and keeps the source's or picks one. */
+function displayChanges(settings: Settings, { type, video_type: card }: Display = {}, isAdd: boolean): Changes {
+  const protocol = card ? (card === "qxl" ? "spice" : "vnc") : type;
+  if (!protocol) return {};
+  const isUefiServer = settings.type === "server" && /ovmf|secure_boot/.test(settings.biosType ?? "");
+  const picked = protocol === "vnc" && isUefiServer ? "bochs" : "qxl";
+  return { graphics: [protocol], videoType: (!isAdd && card) || (type ? picked : settings.videoType) };
 }
 
 function pinningChanges(old: Settings, body: SettingsBody): Changes {
@@ -205,14 +208,9 @@ function pinningChanges(old: Settings, body: SettingsBody): Changes {
 }
 
 /** Overlays the elements that are present. Pinned hosts must be given by id. */
-export function applySettings(old: Settings, body: SettingsBody): Settings {
-  return {
-    ...old,
-    ...plainChanges(body),
-    ...clearableChanges(old, body),
-    ...displayChanges(old, body.display),
-    ...pinningChanges(old, body),
-  };
+export function applySettings(old: Settings, body: SettingsBody, command: "add" | "update" = "update"): Settings {
+  const settings = { ...old, ...plainChanges(body), ...clearableChanges(old, body), ...pinningChanges(old, body) };
+  return { ...settings, ...displayChanges(settings, body.display, command === "add") };
 }
 
 const FROM_INSTANCE_TYPE = [

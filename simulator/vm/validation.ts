@@ -5,7 +5,7 @@ import { disks } from "../inventory/disks/tables";
 import { dataCenterOfCluster, isoFiles } from "../inventory/infrastructure/queries";
 import type { ClusterRecord } from "../inventory/infrastructure/records";
 import { cpuProfiles, domains, hosts, quotas } from "../inventory/infrastructure/tables";
-import { NAME_CHARACTERS } from "../inventory/vms/guards";
+import { DESCRIPTION_CHARACTERS, NAME_CHARACTERS } from "../inventory/vms/guards";
 import { OPERATING_SYSTEMS, supportsQ35, unsupportedCpus } from "../inventory/vms/operating-systems";
 import type { Settings } from "../inventory/vms/records";
 import { vms } from "../inventory/vms/tables";
@@ -47,7 +47,7 @@ export function validateFields(action: string, settings: Settings, path = "vmSta
     );
   }
   if (settings.description.length > 255) throw invalidAttribute("size must be between 0 and 255", `${path}description`);
-  if (!/^[\p{ASCII}\p{L}]*$/u.test(settings.description)) {
+  if (!DESCRIPTION_CHARACTERS.test(settings.description)) {
     throw invalidAttribute(
       `Cannot ${action}. The given description contains special characters.\nOnly alpha-numeric and some special characters that conform to the standard ASCII character set are allowed.`,
       `${path}description`,

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { UNKNOWN, expectSettled } from "../support/driver";
 import { fixturesOn } from "../support/image-site";
 import { scratchFolder, YamlProject } from "../support/stack";
-import { runningVm, siteTest, stoppedVm, type VmSite } from "../support/vm-site";
+import { ABSENT_ISO, runningVm, siteTest, stoppedVm, type VmSite } from "../support/vm-site";
 
 const addVersion = (site: VmSite, { id, sourceId }: { id: string; sourceId: string }) =>
   site.run(
@@ -206,7 +206,7 @@ describe("after an update that failed half way", () => {
     const backup = (repository: string) => ({ ...stoppedVm, name: "db", finalBackup: { repository } });
     const [old, latest] = [join(scratchFolder(), "old"), join(scratchFolder(), "latest")];
     const vm = await site.create("db", backup(old));
-    await expect(vm.up({ ...backup(latest), cdrom: "absent.iso" })).rejects.toThrow();
+    await expect(vm.up({ ...backup(latest), cdrom: ABSENT_ISO })).rejects.toThrow();
     expect(vm.state?.failed).toBe(true);
     await vm.destroy();
     expect([old, latest].map(existsSync)).toEqual([false, true]);
@@ -219,7 +219,7 @@ describe("after an update that failed half way", () => {
       disks: { data: { size: "1 GiB", ...data } },
     });
     const vm = await site.create("db", withData({}));
-    await expect(vm.up({ ...withData({ onRemove: "delete" }), cdrom: "absent.iso" })).rejects.toThrow();
+    await expect(vm.up({ ...withData({ onRemove: "delete" }), cdrom: ABSENT_ISO })).rejects.toThrow();
     expect(vm.state?.failed).toBe(true);
     await vm.up({ name: "db", cluster: "Default" });
     expect(await site.rest.find("/disks", "data")).toBeDefined();

@@ -5,6 +5,7 @@ import { fixturesOn } from "../support/image-site";
 import { iscsiLun, nfs, TARGET } from "../support/site";
 import { inlineStack, scratchFolder } from "../support/stack";
 import { holds } from "./page";
+import { ABSENT_ISO } from "../support/vm-site";
 
 cliTest("a removed entry's disk is kept unless it says otherwise, and no disk shrinks", async (site) => {
   holds("Removing an entry of `disks`", "By default it is kept");
@@ -153,7 +154,7 @@ cliTest(
   async (site) => {
     holds("A create that fails half way", "A reply that is lost", "A proxy's 404 page", "Only the engine's own word");
     site.simulator.faults.inject({ kind: "cut-after", method: "POST", path: "/vms" });
-    site.write({ db: vm({ disks: { root: entry }, cdrom: "absent.iso" }) });
+    site.write({ db: vm({ disks: { root: entry }, cdrom: ABSENT_ISO }) });
     await site.fails(/ISO/, "up");
     const made = await site.rest.list("/vms");
     expect([made.length, site.simulator.faults.injected.length]).toEqual([1, 1]);

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { cliTest, declare, disk, entry, urnOf, vm } from "../support/cli-site";
 import { scratchFolder } from "../support/stack";
 import { holds } from "./page";
+import { ABSENT_ISO } from "../support/vm-site";
 
 const before = (options: object = {}) => declare("Snapshot", { vm: "${db.id}", description: "before" }, options);
 const link = declare("DiskAttachment", { vm: "${db.id}", disk: "${pgdata.id}" });
@@ -53,7 +54,7 @@ cliTest("a final backup comes first, by the inputs of the last update", async (s
   });
   await site.up(program(blocked));
   await site.fails(/final backup failed, so VM db was not removed/, "destroy");
-  site.write(program(repository, { cdrom: "absent.iso" }));
+  site.write(program(repository, { cdrom: ABSENT_ISO }));
   await site.fails(/ISO/, "up");
   site.write(program(unapplied));
   await site.pulumi("destroy");

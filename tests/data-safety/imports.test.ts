@@ -1,5 +1,6 @@
 import { cliTest, entry, vm } from "../support/cli-site";
 import { holds } from "./page";
+import { ABSENT_ISO } from "../support/vm-site";
 
 cliTest("a VM that is imported by name and changed survives the second import, and settles", async (site) => {
   holds("is never deleted by that run", "Pulumi imports the VM again");
@@ -72,7 +73,7 @@ cliTest("an import that needs no update owns its disks at once by id, and one ru
 
 cliTest("an import whose update fails does not own what the program left out", async (site) => {
   const id = await site.addVm("db", ["root", "pgdata"]);
-  site.write({ db: vm({ name: "db", disks: { root: entry }, cdrom: "absent.iso" }, { import: id }) });
+  site.write({ db: vm({ name: "db", disks: { root: entry }, cdrom: ABSENT_ISO }, { import: id }) });
   await site.fails(/ISO/, "up");
   await site.pulumi("destroy");
   expect(await site.names("disks")).toContain("pgdata");

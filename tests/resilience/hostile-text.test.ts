@@ -21,7 +21,6 @@ const CHECKED_BY_THE_ENGINE = [
   "Snapshot.disks[]",
   "Vm.fromExport.vm",
   "Vm.fromExport.ovaPath",
-  "Vm.cdrom",
   "Vm.timeZone",
   "Vm.customProperties[]",
   "VnicProfile.customProperties[]",

@@ -20,11 +20,13 @@ test("settings of a VM that do not go together", async () => {
     [PINS + DEDICATED + onHost("pinned"), /^400 .*Policy is not set to Manual/],
     ["<cpu_pinning_policy>manual</cpu_pinning_policy>", /^400 .*no cpu pinning string/],
     ["<os><type>windows_xp</type></os>", /^409 .*Q35 chipset is not supported/],
-    ["<display><type>spice</type><video_type>vga</video_type></display>", /^400 .*by the operating system/],
-    ["<display><video_type>bochs</video_type></display><bios><type>q35_sea_bios</type></bios>", /^400 .*firmware/],
   ] as const) {
     expect(await site.outcome("POST", "/vms", vmXml(inner))).toMatch(refusal);
   }
+  const { id } = await site.rest.post("/vms", vmXml("<bios><type>q35_sea_bios</type></bios>"));
+  const bochs = "<vm><display><video_type>bochs</video_type></display></vm>";
+  expect(await site.outcome("PUT", `/vms/${id}`, bochs)).toMatch(/^400 .*firmware/);
+  await site.run("delete", `/vms/${id}`);
 });
 
 test("a running VM takes no cores that its host lacks, and no CPUs at all if they are dedicated", async () => {

@@ -50,7 +50,7 @@ export const cases = [
         seen: { alias: "007", format: "cow", sparse: "true" },
         drift: disk("<alias>other</alias>"),
       },
-      { set: { description: "<&> 🙂" }, seen: { description: "<&> 🙂" }, drift: disk("<description/>") },
+      { set: { description: "<&> é" }, seen: { description: "<&> é" }, drift: disk("<description/>") },
       { set: { description: undefined }, seen: { description: undefined } },
       {
         set: { size: "2 GiB" },

@@ -7,6 +7,9 @@ import { startTestSimulator, type Rest, type TestSimulator, type Xml } from "./s
 export const GIB = 2 ** 30;
 export const MIB = 2 ** 20;
 
+/** A `cdrom` that passes the preview, and fails an update half way. */
+export const ABSENT_ISO = "0badc0de-0000-4000-8000-000000000000";
+
 export const bootDisk = { root: { size: "1 GiB", storageDomain: "data", bootable: true } };
 export const stoppedVm = { cluster: "Default", disks: bootDisk, nics: { nic1: { vnicProfile: "ovirtmgmt" } } };
 export const runningVm = { ...stoppedVm, state: "running" };
@@ -65,9 +68,9 @@ export class VmSite {
     return this.stack.logs.slice(from).join("\n");
   }
 
-  async addDomain(name: string): Promise<string> {
+  async addDomain(name: string, type = "data"): Promise<string> {
     const storage = `<storage><type>nfs</type><address>nas.example.com</address><path>/${name}</path></storage>`;
-    const xml = `<storage_domain><name>${name}</name><type>data</type><host><name>host1</name></host>${storage}</storage_domain>`;
+    const xml = `<storage_domain><name>${name}</name><type>${type}</type><host><name>host1</name></host>${storage}</storage_domain>`;
     const { id } = await this.run("post", "/storagedomains", xml);
     const dataCenter = await this.rest.find("/datacenters", "Default");
     await this.run("post", `/datacenters/${dataCenter.id}/storagedomains`, `<storage_domain id="${id}"/>`);

@@ -154,7 +154,7 @@ const sources = stoppedAndRunning({
     {
       set: { snapshot: "el9-source/golden", template: undefined, templateVersion: undefined, clone: undefined },
       expect: "replace",
-      seen: shows(disksOf, { "root.disk.provisioned_size": `${12 * GIB}` }),
+      seen: shows(disksOf, { "root.disk.provisioned_size": `${12 * GIB}`, root_web: undefined }),
     },
   ],
 });

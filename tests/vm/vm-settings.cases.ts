@@ -77,8 +77,9 @@ const system = stoppedAndRunning({
   title: "system and devices",
   given: async (site) => ({
     iso: await site.addDisk("install.iso", "<format>raw</format><content_type>iso</content_type>"),
+    minor: (await site.rest.find("/datacenters", "Default")).version.minor as string,
   }),
-  steps: ({ iso }): Step[] => [
+  steps: ({ iso, minor }): Step[] => [
     {
       set: { "os.type": "RHEL_8x64", "os.kernel": "/k", "os.initrd": "/i", "os.cmdline": "quiet" },
       seen: { "os.type": "rhel_8x64", "os.kernel": "/k", "os.initrd": "/i", "os.cmdline": "quiet" },
@@ -97,11 +98,11 @@ const system = stoppedAndRunning({
       ),
     },
     {
-      set: { firmware: "q35_secure_boot", emulatedMachine: "pc-q35-rhel8.4.0", compatibilityVersion: "4.6" },
+      set: { firmware: "q35_secure_boot", emulatedMachine: "pc-q35-rhel8.4.0", compatibilityVersion: `4.${minor}` },
       seen: {
         "bios.type": "q35_secure_boot",
         custom_emulated_machine: "pc-q35-rhel8.4.0",
-        "custom_compatibility_version.minor": "6",
+        "custom_compatibility_version.minor": minor,
       },
       drift: vm("<bios><type>q35_ovmf</type></bios><custom_emulated_machine/><custom_compatibility_version/>"),
     },
@@ -169,7 +170,10 @@ const system = stoppedAndRunning({
     { set: { watchdog: undefined }, seen: shows(listOf("watchdogs"), { "0": undefined }) },
     {
       set: { cdrom: "install.iso" },
-      seen: shows(({ rest, path }) => rest.get(`${path}/${DRIVE}?current=true`), { "file.id": iso }),
+      // A stopped VM has no current medium.
+      seen: shows(({ rest, path, outputs }) => rest.get(`${path}/${DRIVE}?current=${outputs.status === "up"}`), {
+        "file.id": iso,
+      }),
       drift: ({ rest, path }) => rest.put(`${path}/${DRIVE}`, '<cdrom><file id=""/></cdrom>'),
       since: "4.2",
     },

@@ -68,6 +68,7 @@ export async function previewCreate(
     const declared = unresolved(resource, canonical(resource, inputs));
     return predicted(resource, declared, withDefaults(resource, declared));
   }
+  operation.run.plannedResources.add(resource.name);
   if (typeof inputs.name === "string") operation.run.plannedNames.add(inputs.name);
   const { values, wanted, unsettled } = await plan(resource, operation, contextOf(operation), inputs, true);
   return predicted(resource, values, wanted, unsettled);

@@ -11,6 +11,8 @@ export class Run {
   readonly memo = new Memo();
   /** Names that earlier steps of a preview will give to objects. */
   readonly plannedNames = new Set<string>();
+  /** The resources, such as `Disk`, of which they will create any. */
+  readonly plannedResources = new Set<string>();
   /** Ids of objects whose names this run frees, by renaming or replacing them. */
   readonly yieldingNames = new Set<string>();
 

@@ -2,7 +2,7 @@
 import type { Identified, StructName, Structs } from "../../../model";
 import { EngineError, type Engine } from "../../api";
 import { listed, LookupError } from "../errors";
-import { collectionPath, isId, pathOf, type Kind } from "./kinds";
+import { collectionPath, isId, engineIdOf, pathOf, type Kind } from "./kinds";
 import type { Memo } from "./memo";
 
 /** An object with the id that a resource for it has. */
@@ -46,6 +46,21 @@ export class Directory {
 
   private read<Type extends StructName>(kind: Kind<Type>, id: string): Promise<Structs[Type] | undefined> {
     return this.memo.once(kind.type, `id ${id}`, () => this.engine.find(kind.type, pathOf(kind, id)));
+  }
+
+  /** The engine's own id, which is all that a reference holds. The owner of a nested object is kept for `fullIdOf`. */
+  async shorten(kind: Kind, id: string): Promise<string> {
+    if (kind.nested && id.includes("/")) (await this.fullIds(kind)).set(engineIdOf(id), id);
+    return engineIdOf(id);
+  }
+
+  /** Undefined where no reference of this run has named the owner. */
+  async fullIdOf(kind: Kind, engineId: string): Promise<string | undefined> {
+    return (await this.fullIds(kind)).get(engineId);
+  }
+
+  private fullIds(kind: Kind): Promise<Map<string, string>> {
+    return this.memo.once("full ids", kind.type, async () => new Map<string, string>());
   }
 
   /** For a preview: from this step on, the name means this object. */

@@ -2,7 +2,7 @@
 import type { Context, Resource } from "../definitions/definition";
 import { isDenied, NOWHERE, type Lineage } from "./directory";
 import { LookupError, PropertyError } from "../errors";
-import { engineIdOf, isId, type Kind } from "./kinds";
+import { isId, type Kind, engineIdOf } from "./kinds";
 import { formatPath } from "../values/paths";
 import { isFixed, leavesOf, mapLeaves, type Leaf } from "../schema/shape";
 import { bookkeepingOf } from "../values/stored";
@@ -124,7 +124,7 @@ class Resolver {
       if (await this.context.directory.isGone(kind, value))
         throw new LookupError(`There is no ${kind.noun} with the id ${value} that this user can see.`);
     }
-    return engineIdOf(value);
+    return this.context.directory.shorten(kind, value);
   }
 
   private async byName(reference: Reference): Promise<Value> {
@@ -134,7 +134,7 @@ class Resolver {
     if (id === undefined) {
       const within = kind.scope ? await scopeOf(this.resource, this.context, this.scopeIds) : NOWHERE;
       if (!within) return UNKNOWN;
-      id = engineIdOf(await this.context.directory.resolve(kind, value, within));
+      id = await this.context.directory.shorten(kind, await this.context.directory.resolve(kind, value, within));
     }
     this.references[key] = id;
     return id;

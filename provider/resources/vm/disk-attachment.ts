@@ -20,6 +20,7 @@ import { IN_TRANSITION, waitForDisk } from "../storage/disk/edits";
 import { readOnlyProblem } from "../storage/disk/layout";
 import { describeSnapshots, lastingSnapshots } from "./inputs/disks/snapshots";
 import { attachmentsOf, isRunning, onVm } from "./neighbours";
+import { awaitRollBackOf } from "./steps/stateless";
 
 const { required, optional } = propertiesOf("DiskAttachment");
 
@@ -97,7 +98,10 @@ export const diskAttachment = defineResource({
     if (refusal) problem("readOnly", refusal);
   },
 
-  async plan({ engine, known, current, changes, preview, warn }) {
+  async plan({ engine, directory, known, current, changes, preview, warn }) {
+    const holder = preview && known.vm ? await directory.known(kinds.vm, known.vm) : undefined;
+    if (holder?.stateless && isRunning(holder))
+      warn(`VM ${holder.name} is running stateless, so its next stop may undo this change. Stop the VM first.`);
     const input = current?.actual.active && known.active !== false && NEEDS_UNPLUG.find((name) => changes.has(name));
     const plugs = known.active && changes.has("active") && !HOT_PLUGGABLE.includes(known.interface ?? "virtio");
     if (!known.vm || !(input || plugs)) return;
@@ -137,6 +141,7 @@ export const diskAttachment = defineResource({
     const lookUp = (): Promise<DiskAttachment | undefined> => engine.find("DiskAttachment", path);
     const disk = await waitForDisk(engine, wanted.disk, { doing: "waiting for the disk to be unlocked" });
     await onVm(step, wanted.vm, async () => {
+      await awaitRollBackOf(step, wanted.vm);
       if (await lookUp())
         throw new Error(
           `The VM already has disk ${disk.alias}. Adopt that attachment with: ${step.importCommand(`${wanted.vm}/${wanted.disk}`)}`,

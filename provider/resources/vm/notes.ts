@@ -11,6 +11,8 @@ const schema = z.object({
   inherited: z.array(z.string()).optional(),
   /** Until those ids are known: the names that the disks will have, or true for any. */
   inheriting: z.union([z.array(z.string()), z.literal(true)]).optional(),
+  /** What the engine appended to the names of the disks when it copied them from a snapshot. */
+  copySuffix: z.string().optional(),
   /** Disks whose creation failed. The engine leaves them locked for good. */
   stuckDisks: z.array(z.string()).optional(),
   /** The engine stores the three kinds of guest set-up in the same fields. */

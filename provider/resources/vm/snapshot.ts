@@ -15,7 +15,9 @@ import {
   type Context,
 } from "../../lifecycle";
 import { IN_TRANSITION } from "../storage/disk/edits";
+import { descriptionProblem } from "../storage/disk/texts";
 import { attachmentsOf, attachmentsTo, onVm } from "./neighbours";
+import { awaitRollBackOf } from "./steps/stateless";
 
 const { required, optional, output } = propertiesOf("Snapshot");
 
@@ -60,7 +62,7 @@ export const snapshot = defineResource({
   properties: {
     vm: required(reference(kinds.vm), { description: "The VM, running or stopped.", change: "replace" }),
     description: required(text({ maxLength: 4000, pattern: /\S/, accepts: "text that is not empty" }), {
-      description: "What the snapshot is known by. It has no other name.",
+      description: "What the snapshot is known by, in letters and ASCII characters. It has no other name.",
       path: "description",
       change: "refuse",
       because: IS_FIXED,
@@ -100,6 +102,11 @@ export const snapshot = defineResource({
     return actual;
   },
 
+  async plan({ known, current }) {
+    const problem = !current && descriptionProblem(known.description);
+    if (problem) throw new PropertyError("description", problem);
+  },
+
   createsAfter: ({ wanted }) => (wanted.disks ? undefined : attachmentsTo(wanted.vm)),
 
   async create(step) {
@@ -108,6 +115,7 @@ export const snapshot = defineResource({
     const isChosen = async (): Promise<boolean> => Array.isArray(await choose(step, vm, disks ?? []));
     if (disks) await waitForOthers(isChosen, "waiting for the disks to be attached");
     await onVm(step, vm, async () => {
+      await awaitRollBackOf(step, vm);
       const chosen = disks && (await choose(step, vm, disks));
       if (chosen instanceof PropertyError) throw chosen;
       // The new snapshot takes over the id of the active entry, so only the regular ones count as known.

@@ -5,6 +5,7 @@ import type { DiskRecord } from "../disks/records";
 import type { VmRecord } from "./records";
 
 export const NAME_CHARACTERS = /^[\p{L}0-9._-]*$/u;
+export const DESCRIPTION_CHARACTERS = /^[\p{ASCII}\p{L}]*$/u;
 
 const STATUS_NAMES: Partial<Record<VmStatus, string>> = {
   wait_for_launch: "Wait for Launch",

@@ -163,6 +163,7 @@ export interface Run {
   startTime: Date;
   runOnce: boolean;
   bootDevices: BootDevice[];
+  graphics: Settings["graphics"];
   isoFile?: string;
   /** The sizes of the memory devices that were hot-added, in MiB. Only they can be removed again. */
   dimmsMb: number[];

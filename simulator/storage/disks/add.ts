@@ -13,7 +13,7 @@ import { aboutDomain, aboutVm, AS_ERROR } from "../../inventory/vms/events";
 import { hostFails } from "../../inventory/vms/host-work";
 import type { VmRecord } from "../../inventory/vms/records";
 import { addLayer, finishDisk, lockDisk, newLayer } from "./layers";
-import { assertInDataCenter, assertShapeFits, diskProfileFor, findDomain, quotaFor } from "./rules";
+import { assertDiskTexts, assertInDataCenter, assertShapeFits, diskProfileFor, findDomain, quotaFor } from "./rules";
 
 const ACTION = "add Virtual Disk";
 const CREATE: Operation = { name: "createDisk", seconds: 10 };
@@ -43,7 +43,7 @@ export interface Owner {
   onReady(disk: DiskRecord): void;
 }
 
-/** Adds a disk, which stays `locked` until the host has made it. Neither its name nor its description is checked. */
+/** Adds a disk, which stays `locked` until the host has made it. Without a VM, any name and description pass. */
 export function addDisk(request: Request, sent: Disk, owner?: Owner): DiskRecord {
   const { engine } = request;
   const vm = owner?.vm;
@@ -53,6 +53,7 @@ export function addDisk(request: Request, sent: Disk, owner?: Owner): DiskRecord
   }
   const alias = (sent.alias ?? sent.name) || `${vm?.settings.name ?? ""}_Disk${(vm?.attachments.length ?? 0) + 1}`;
   const job = request.job(`Adding Disk ${alias}`);
+  if (owner) assertDiskTexts({ alias, description: sent.description ?? "" });
   owner?.validate();
   const existing = disks(engine).get(sent.id);
   if (existing) {

@@ -1,6 +1,6 @@
 /** Where a disk may go, and in what shape. `action` is what follows "Cannot". */
 import type { DiskBackup, StorageDomain } from "../../../model";
-import { badRequest, conflict, entityNotFound, type Engine } from "../../core";
+import { badRequest, conflict, entityNotFound, invalidAttribute, type Engine } from "../../core";
 import type { DiskRecord, Layer } from "../../inventory/disks/records";
 import { GIB } from "../../inventory/infrastructure/hardware";
 import {
@@ -13,11 +13,28 @@ import {
 } from "../../inventory/infrastructure/queries";
 import type { DomainRecord } from "../../inventory/infrastructure/records";
 import { diskProfiles, domains, quotas } from "../../inventory/infrastructure/tables";
-import { titleCase } from "../../inventory/vms/guards";
+import { DESCRIPTION_CHARACTERS, NAME_CHARACTERS, titleCase } from "../../inventory/vms/guards";
 
 const LARGEST_BLOCK_DISK_GIB = 8192;
 
 export type Shape = Pick<Layer, "format" | "sparse" | "size"> & { backup: DiskBackup; shareable: boolean };
+
+export function assertDescription(noun: "Disk" | "Snapshot", description: string, attribute: string): void {
+  if (DESCRIPTION_CHARACTERS.test(description)) return;
+  throw invalidAttribute(
+    `${noun} description must be formed only from alpha-numeric characters and special characters that conform to the standard ASCII character set.`,
+    attribute,
+  );
+}
+
+/** Checked on every update, changed or not, and on an add to a VM. */
+export function assertDiskTexts({ alias, description }: Pick<DiskRecord, "alias" | "description">): void {
+  if (!NAME_CHARACTERS.test(alias)) {
+    throw invalidAttribute('Disk alias name must be formed of alpha-numeric characters or "-_."', "diskInfo.diskAlias");
+  }
+  if (description.length > 500) throw invalidAttribute("size must be between 0 and 500", "diskInfo.diskDescription");
+  assertDescription("Disk", description, "diskInfo.diskDescription");
+}
 
 export function findDomain(engine: Engine, sent: StorageDomain | undefined): DomainRecord | undefined {
   const key = sent?.id ?? sent?.name;

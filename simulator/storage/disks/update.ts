@@ -1,22 +1,15 @@
 import type { Disk } from "../../../model";
-import { badRequest, conflict, invalidAttribute, type Engine, type Operation, type Request } from "../../core";
+import { badRequest, conflict, type Engine, type Operation, type Request } from "../../core";
 import type { DiskRecord } from "../../inventory/disks/records";
 import { disks } from "../../inventory/disks/tables";
 import { dataCenterIdOfDomain } from "../../inventory/infrastructure/queries";
 import { domains } from "../../inventory/infrastructure/tables";
 import { aboutDomain, AS_ERROR } from "../../inventory/vms/events";
-import {
-  assertDisksUsable,
-  assertStorageIdle,
-  disksLocked,
-  isPluggedLive,
-  NAME_CHARACTERS,
-  notDown,
-} from "../../inventory/vms/guards";
+import { assertDisksUsable, assertStorageIdle, disksLocked, isPluggedLive, notDown } from "../../inventory/vms/guards";
 import { hostFails } from "../../inventory/vms/host-work";
 import { vmsOf } from "../../inventory/vms/tables";
 import { grow, lockDisk, sizeOf, topLayer, unlockDisk } from "./layers";
-import { assertDomainActive, assertRoom, assertShareable, diskProfileFor, quotaFor } from "./rules";
+import { assertDiskTexts, assertDomainActive, assertRoom, assertShareable, diskProfileFor, quotaFor } from "./rules";
 
 export const EDIT_DISK = "edit Virtual Disk";
 const UPDATE: Operation = { name: "updateDisk", seconds: 2 };
@@ -51,9 +44,7 @@ export function updateDisk(request: Request, disk: DiskRecord, sent: Disk, alsoS
     sgio: disk.lun && (sent.sgio ?? disk.sgio),
     backup: sent.backup ?? disk.backup,
   };
-  if (!NAME_CHARACTERS.test(changes.alias)) {
-    throw invalidAttribute('Disk alias name must be formed of alpha-numeric characters or "-_."', "diskInfo.diskAlias");
-  }
+  assertDiskTexts(changes);
   assertDiskEditable(engine, disk);
   const needsDownVms = (["shareable", "sgio", "propagateErrors"] as const).some((key) => changes[key] !== disk[key]);
   if (needsDownVms && vmsOf(engine, disk).some((vm) => isPluggedLive(vm, disk.id))) throw notDown(EDIT_DISK);

@@ -83,7 +83,7 @@ function settingsFor(engine: Engine, sent: Vm, cluster: ClusterRecord, template:
     usb: false,
     useLatestTemplateVersion: sent.use_latest_template_version ?? false,
   };
-  return normalised(withMemoryDefaults(applySettings(inherited, sent), sent, cluster), type);
+  return normalised(withMemoryDefaults(applySettings(inherited, sent, "add"), sent, cluster), type);
 }
 
 /** `disk_attachments` creates nothing: it only overrides the template's disks, by their ids. */

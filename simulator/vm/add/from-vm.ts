@@ -56,13 +56,17 @@ export function planCopies(
   });
 }
 
+function namedFor(vm: VmRecord, plans: CopyPlan[]): CopyPlan[] {
+  return plans.map((plan) => ({ ...plan, alias: `${plan.alias}_${vm.settings.name}` }));
+}
+
 /** A client's id is ignored. */
 export function addFromSnapshot(request: Request, sent: Vm, cluster: ClusterRecord, snapshotId: string): AddedVm {
   const { engine } = request;
   const { source, saved } = findSnapshot(engine, snapshotId);
   const job = request.job(`Creating VM ${sent.name} from Snapshot in Cluster ${cluster.name}`);
   const inherited = { ...inCluster(engine, saved.settings, cluster), initialization: undefined };
-  const settings = normalised(withMemoryDefaults(applySettings(inherited, sent), sent, cluster));
+  const settings = normalised(withMemoryDefaults(applySettings(inherited, sent, "add"), sent, cluster));
   validateNewVm(engine, settings, cluster);
   assertNoSnapshotWork(ADD_VM, source);
   const plans = planCopies(engine, ADD_VM, saved, { disk_attachments: sent.disk_attachments }, snapshotId);
@@ -72,7 +76,10 @@ export function addFromSnapshot(request: Request, sent: Vm, cluster: ClusterReco
     originalTemplateId: source.originalTemplateId,
     nics: freshNics(engine, cluster.id, saved.nics),
   });
-  return { vm, taskId: completeAdd(request, job, vm, attachCopies(engine, vm, plans, saved.attachments)) };
+  return {
+    vm,
+    taskId: completeAdd(request, job, vm, attachCopies(engine, vm, namedFor(vm, plans), saved.attachments)),
+  };
 }
 
 /** Goes by a temporary snapshot. The copy appears only after that, and reads `down` while its disks are still locked. */
@@ -104,8 +111,7 @@ export function cloneVm(request: Request, source: VmRecord, sent: Action): void 
     }
     const { clusterId, originalTemplateId } = source;
     const vm = registerVm(engine, { clusterId, settings, originalTemplateId, nics });
-    const renamed = plans.map((plan) => ({ ...plan, alias: `${plan.alias}_${name}` }));
-    const copies = attachCopies(engine, vm, renamed, attachments);
+    const copies = attachCopies(engine, vm, namedFor(vm, plans), attachments);
     engine.clock.after(COPY, () => finish(vm, copies, snapshot));
   });
 }

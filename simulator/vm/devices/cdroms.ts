@@ -12,8 +12,12 @@ export function renderCdrom(isoFile: string | undefined, owner: Pick<Cdrom, "vm"
 
 function read(request: Request): Cdrom {
   const vm = vmOf(request);
-  if (request.pattern.endsWith(":cdrom") && request.param("cdrom") !== ZERO_ID) throw missing();
-  return renderCdrom(request.flag("current") && vm.run ? vm.run.isoFile : vm.settings.isoFile, { vm: { id: vm.id } });
+  const isSingle = request.pattern.endsWith(":cdrom");
+  if (isSingle && request.param("cdrom") !== ZERO_ID) throw missing();
+  // The list knows no current medium, and a stopped VM has none.
+  return renderCdrom(isSingle && request.flag("current") ? vm.run?.isoFile : vm.settings.isoFile, {
+    vm: { id: vm.id },
+  });
 }
 
 /** A lasting change is a plain update of the VM, so it drops what was pending for the next run. */

@@ -1,5 +1,5 @@
 /** Devices with collections of their own. Their commands write straight to the stored devices, also while the VM runs. */
-import type { GraphicsConsole, Watchdog } from "../../../model";
+import type { GraphicsConsole, GraphicsType, Watchdog } from "../../../model";
 import {
   badRequest,
   conflict,
@@ -31,12 +31,20 @@ function change(request: Request, owner: DeviceOwner, changes: Partial<Settings>
 
 export function consoleRoutes(router: Router, owner: DeviceOwner): void {
   const path = `${owner.path}/graphicsconsoles`;
-  const all = (request: Request): GraphicsConsole[] =>
-    owner.find(request).settings.graphics.map((protocol) => ({
-      id: Buffer.from(protocol).toString("hex"),
-      protocol,
-      ...owner.reference(request),
-    }));
+  const render = (request: Request, protocol: GraphicsType): GraphicsConsole => ({
+    id: Buffer.from(protocol).toString("hex"),
+    protocol,
+    ...owner.reference(request),
+  });
+  // A configuration for the next run is what is listed. It gets none of these changes, and so undoes them.
+  const all = (request: Request): GraphicsConsole[] => {
+    const { settings, nextRun = settings } = owner.find(request);
+    return nextRun.graphics.map((protocol) => render(request, protocol));
+  };
+  const store = (request: Request, changes: Partial<Settings>): void => {
+    const machine = owner.find(request);
+    machine.settings = { ...machine.settings, ...changes };
+  };
   router.get(path, (request) => list("GraphicsConsole", all(request)));
   router.get(`${path}/:console`, (request) => ok("GraphicsConsole", addressed(request, "console", all(request))));
   router.post(path, (request) => {
@@ -48,16 +56,16 @@ export function consoleRoutes(router: Router, owner: DeviceOwner): void {
         "Cannot add Graphics Device. One VM can not contain more than one device with the same graphics type.",
       );
     }
-    change(request, owner, {
+    store(request, {
       graphics: [...graphics, protocol],
       videoType: protocol === "spice" ? "qxl" : (videoType ?? "vga"),
     });
-    return created("GraphicsConsole", all(request).at(-1) ?? {});
+    return created("GraphicsConsole", render(request, protocol));
   });
   router.delete(`${path}/:console`, (request) => {
     const { protocol } = addressed(request, "console", all(request));
     const graphics = owner.find(request).settings.graphics.filter((other) => other !== protocol);
-    change(request, owner, graphics.length > 0 ? { graphics } : { graphics, videoType: undefined });
+    store(request, graphics.length > 0 ? { graphics } : { graphics, videoType: undefined });
     return done();
   });
 }

@@ -10,6 +10,7 @@ import {
   type RunningJob,
 } from "../../core";
 import { disksOf } from "../../inventory/disks/tables";
+import { dataCenterOfCluster } from "../../inventory/infrastructure/queries";
 import { hosts } from "../../inventory/infrastructure/tables";
 import { aboutVm, AS_ERROR, vmEvent } from "../../inventory/vms/events";
 import { assertDisksUsable, assertNoSnapshotWork, assertStatus } from "../../inventory/vms/guards";
@@ -27,6 +28,7 @@ import { chooseHost } from "./scheduling";
 import { beginTransition } from "./transitions";
 
 const ACTION = "run VM";
+const FREEZE: Operation = { name: "createStatelessSnapshot", seconds: 5 };
 const LAUNCH: Operation = { name: "launchVm", seconds: 1 };
 export const BOOT: Operation = { name: "bootVm", seconds: 3 };
 const FIRST_REPORT: Operation = { name: "guestAgentStart", seconds: 2 };
@@ -76,6 +78,14 @@ function assertBootable(vm: VmRecord, { bootDevices }: Settings): void {
   }
 }
 
+function assertLevel(engine: Engine, vm: VmRecord, { name, customCompatibilityVersion: level }: Settings): void {
+  const least = dataCenterOfCluster(engine, vm.clusterId)?.version;
+  if (!level || !least || (level.major - least.major || level.minor - least.minor) >= 0) return;
+  throw conflict(
+    `Cannot ${ACTION}. The Custom Compatibility Version of VM ${name} (${level.major}.${level.minor}) is not supported in Data Center compatibility version ${least.major}.${least.minor}.`,
+  );
+}
+
 /** A `vm` in the action makes it a run-once: its values hold for this run and are not saved. */
 function settingsOfRun(engine: Engine, vm: VmRecord, sent: Action): Settings {
   if (!sent.vm) return vm.settings;
@@ -122,6 +132,9 @@ function runVm(request: Request, vm: VmRecord, job: RunningJob, { settings, boot
     });
   }
   assertStatus(ACTION, vm, "down", "suspended");
+  if (vm.status === "down" && vm.snapshots.some(({ type }) => type === "stateless"))
+    throw conflict(`Cannot ${ACTION}. VM is being updated.`);
+  assertLevel(engine, vm, settings);
   assertNoSnapshotWork(ACTION, vm);
   assertBootable(vm, settings);
   const plugged = disksOf(engine, { attachments: vm.attachments.filter(({ active }) => active) });
@@ -135,14 +148,28 @@ function runVm(request: Request, vm: VmRecord, job: RunningJob, { settings, boot
     startTime: engine.clock.now(),
     runOnce: sent.vm !== undefined,
     bootDevices: settings.bootDevices,
+    graphics: settings.graphics,
     isoFile: settings.isoFile,
     dimmsMb: [],
     reported: "nothing",
   };
   const resumes = vm.status === "suspended";
-  if (settings.stateless && !resumes) freezeStateless(engine, vm);
-  vms(engine).put(Object.assign(vm, { run, status: "wait_for_launch", stopReason: undefined }));
-  launch(request, vm, job, resumes ? undefined : boot, !resumes && (sent.pause ?? settings.startPaused));
+  const begin = (): void => {
+    vms(engine).put(Object.assign(vm, { run, status: "wait_for_launch", stopReason: undefined }));
+    launch(request, vm, job, resumes ? undefined : boot, !resumes && (sent.pause ?? settings.startPaused));
+  };
+  const snapshot = settings.stateless && !resumes ? freezeStateless(engine, vm) : undefined;
+  if (!snapshot) return begin();
+  // The VM reads down for as long as the storage takes.
+  const release = engine.locks.hold(vm.id, `Snapshot is currently being created for VM ${settings.name}.`);
+  snapshot.status = "locked";
+  job.hold();
+  engine.clock.after(FREEZE, () => {
+    release();
+    snapshot.status = "ok";
+    if (vms(engine).get(vm.id)) begin();
+    else job.fail();
+  });
 }
 
 function launch(request: Request, vm: VmRecord, job: RunningJob, boot: GuestBoot | undefined, paused: boolean): void {

@@ -6,6 +6,7 @@ import { assertDisksUsable, assertNoSnapshotWork, assertStorageIdle, notDown } f
 import type { Machine, SnapshotRecord, VmRecord } from "../../inventory/vms/records";
 import { freeze, keepChainOf, layerOf, lockDisk, topLayer, unlockDisk } from "../../storage/disks/layers";
 import { dropDisk } from "../../storage/disks/remove";
+import { detach } from "../devices/disk-attachments";
 import { storeSettings } from "../update";
 import { copyOf, disksIn, retireActive } from "./take";
 
@@ -105,14 +106,24 @@ export function commitPreview(engine: Engine, vm: VmRecord, job: RunningJob): vo
   whileLocked(engine, vm, imagesOf(engine, vm), END_PREVIEW, () => job.finish());
 }
 
-export function freezeStateless(engine: Engine, vm: VmRecord): void {
+/** A VM without disks gets no snapshot, and so keeps its changes. */
+export function freezeStateless(engine: Engine, vm: VmRecord): SnapshotRecord | undefined {
   const images = imagesOf(engine, vm);
-  if (images.length === 0) return;
+  if (images.length === 0) return undefined;
   const { retired } = retireActive(engine, vm, { description: "stateless snapshot", type: "stateless" }, images);
   for (const disk of images) freeze(engine, disk, retired.id);
+  return retired;
 }
 
+/** The settings, the name and the NICs go back too. A disk that came since is detached. */
 export function rollBackStateless(engine: Engine, vm: VmRecord): void {
   const stateless = vm.snapshots.find((snapshot) => snapshot.type === "stateless");
-  if (stateless) reinstate(engine, vm, stateless);
+  if (!stateless?.saved) return;
+  const { saved } = stateless;
+  const added = imagesOf(engine, vm).filter((disk) => !saved.attachments.some(({ diskId }) => diskId === disk.id));
+  for (const attachment of vm.attachments.filter(({ diskId }) => added.some(({ id }) => id === diskId)))
+    detach(engine, vm, attachment);
+  adopt(engine, vm, saved);
+  storeSettings(engine, vm, { ...vm.settings, name: saved.settings.name });
+  reinstate(engine, vm, stateless);
 }

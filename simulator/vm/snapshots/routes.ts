@@ -27,7 +27,7 @@ import { pending, vmOf } from "../../inventory/vms/requests";
 import { vms } from "../../inventory/vms/tables";
 import { layerOf } from "../../storage/disks/layers";
 import { renderFrozenDisk } from "../../storage/disks/render";
-import { assertDomainsActive } from "../../storage/disks/rules";
+import { assertDescription, assertDomainsActive } from "../../storage/disks/rules";
 import { renderCdrom } from "../devices/cdroms";
 import { renderNic } from "../devices/nics";
 import { writeOvf } from "../ovf/write";
@@ -91,6 +91,7 @@ function add(request: Request): Reply {
   const [vm, sent] = [vmOf(request), request.body("Snapshot")];
   const { description } = sent;
   if (description === undefined) throw mandatory("snapshot.description");
+  assertDescription("Snapshot", description, "description");
   const job = request.job(`Creating VM Snapshot ${description} for VM ${vm.settings.name}`);
   assertStorageIdle(engine, action, vm);
   assertStatus(action, vm, "down", "up", "paused", "suspended", "powering_up");

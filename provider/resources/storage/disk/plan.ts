@@ -3,6 +3,7 @@ import { atLeast, supports } from "../../../api";
 import { inspectImage, isUrl, parseChecksum, type ImageSource } from "../../../api/transfer";
 import {
   formatSize,
+  inputName,
   isDenied,
   messageOf,
   PropertyError,
@@ -15,6 +16,7 @@ import { vmsHolding } from "./holders";
 import { judgeable, layoutFor, layoutProblem, mayBeRounded, refuseShrink, type DiskWish } from "./layout";
 import type { DiskValues } from "./properties";
 import { planSpace } from "./space";
+import { descriptionProblem } from "./texts";
 
 type Step = PlanStep<Disk, DiskValues>;
 
@@ -131,9 +133,18 @@ async function refuseFloatingChange({ engine, changes }: Step, id: string): Prom
   );
 }
 
+/** The engine makes a disk with any description, and from then on refuses every edit that leaves a bad one in place. */
+function planDescription({ known, current, changes, preview, warn }: Step): void {
+  const problem = descriptionProblem(known.description);
+  if (!problem) return;
+  if (current && changes.has("description")) throw new PropertyError("description", problem);
+  if (preview) warn(`${inputName("description")}: ${problem} It will refuse to edit or grow a disk with this one.`);
+}
+
 export async function planDisk(step: Step): Promise<void> {
   const { known, current, changes, preview, engine, warn } = step;
   if (changes.has("size") && mayBeRounded(known.size)) step.unsettle("size");
+  planDescription(step);
   if (!current) return planNew(step);
   const { id, actual } = current;
   refuseShrink(known.size, actual.size);

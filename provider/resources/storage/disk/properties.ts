@@ -17,6 +17,7 @@ import {
   type ValuesOf,
 } from "../../../lifecycle";
 import { sameSize } from "./layout";
+import { DISK_DESCRIPTION_LENGTH } from "./texts";
 
 const { optional, output } = propertiesOf("Disk");
 const lun = propertiesOf();
@@ -46,7 +47,10 @@ export const diskProperties = {
     read: (disk) => disk.alias ?? disk.name,
     write: (alias) => ({ alias }),
   }),
-  description: optional(text({ maxLength: 500 }), { description: "What the disk holds.", path: "description" }),
+  description: optional(text({ maxLength: DISK_DESCRIPTION_LENGTH }), {
+    description: "What the disk holds, in letters and ASCII characters.",
+    path: "description",
+  }),
   storageDomain: optional(reference(kinds.storageDomain), {
     description: "The data domain that holds the disk. A change moves it, also while a VM uses it. Not for a LUN.",
     keepWhenRemoved: true,

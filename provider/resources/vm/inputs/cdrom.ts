@@ -1,5 +1,16 @@
-import { isUuid, kinds, listed, propertiesOf, PropertyError, text, type Context } from "../../../lifecycle";
-import { needs, type Block } from "./block";
+import {
+  inputName,
+  isDenied,
+  isUuid,
+  kinds,
+  listed,
+  pathOf,
+  propertiesOf,
+  PropertyError,
+  text,
+  type Context,
+} from "../../../lifecycle";
+import { needs, type Block, type VmPlan } from "./block";
 
 export const cdromProperties = {
   cdrom: propertiesOf("Vm").optional(text({ normalize: (typed) => (isUuid(typed) ? typed.toLowerCase() : typed) }), {
@@ -18,10 +29,39 @@ export async function fileIdOf({ directory }: Context, medium: string, clusterId
   return ids[0] ?? medium;
 }
 
+/** False too where this user may not see it. */
+async function hasIsoDomain({ engine, directory }: Context, clusterId: string): Promise<boolean> {
+  const id = await directory.holderOf(kinds.cluster, clusterId, kinds.dataCenter);
+  if (!id) return false;
+  const domains = await engine
+    .list("StorageDomain", `${pathOf(kinds.dataCenter, id)}/storagedomains`)
+    .catch((error: unknown) => (isDenied(error) ? [] : Promise.reject(error)));
+  return domains.some(({ type }) => type === "iso");
+}
+
+async function planMedium(step: VmPlan, medium: string, clusterId: string): Promise<void> {
+  const { engine, directory, planned, preview, warn } = step;
+  if (isUuid(medium)) {
+    if (preview && (await directory.known(kinds.disk, medium))?.content_type !== "iso")
+      warn(`${inputName("cdrom")}: this user sees no ISO disk with the id ${medium}.`);
+    return;
+  }
+  const mayExist = async (): Promise<boolean> =>
+    (await fileIdOf(step, medium, clusterId)) !== medium || hasIsoDomain(step, clusterId);
+  if ((await mayExist()) || planned.names.has(medium) || planned.resources.has("StorageDomain")) return;
+  // Only an administrator sees every domain, and only an administrator is told the engine's id.
+  if (!(await engine.installation()).instanceId) {
+    if (preview) warn(`${inputName("cdrom")}: this user sees no ISO disk "${medium}", and no ISO domain.`);
+    return;
+  }
+  if (!preview && (await step.waitForOthers(mayExist, `waiting for the ISO disk ${medium}`))) return;
+  throw new PropertyError("cdrom", `There is no ISO disk "${medium}", and the data center has no ISO domain.`);
+}
+
 export const cdrom: Block = {
   async plan(step) {
     const { cdrom: medium, cluster } = step.known;
-    if (medium && cluster && step.changes.has("cdrom")) await fileIdOf(step, medium, cluster);
+    if (medium && cluster && step.changes.has("cdrom")) await planMedium(step, medium, cluster);
   },
 
   reads: (declared) => ({ follow: needs(declared, "cdrom") ? ["cdroms"] : [] }),

@@ -2,7 +2,8 @@ import { z } from "zod";
 import { ENUMS } from "../../../../model";
 import { atLeast } from "../../../api";
 import { choice, flag, fromEngine, integer, propertiesOf, PropertyError, text } from "../../../lifecycle";
-import { needs, type Block } from "./block";
+import { deferredOf } from "../notes";
+import { isOn, needs, type Block, type Edit } from "./block";
 
 const { optional } = propertiesOf("Vm");
 const atBoot = { change: "reboot" } as const;
@@ -30,7 +31,8 @@ export const deviceProperties = {
         defaultText: "the template's",
       }),
       videoType: optional(choice(ENUMS.VideoType), {
-        description: "The video card. SPICE uses `qxl`.",
+        description:
+          "The video card. SPICE needs `qxl`. Without `protocol`, `qxl` brings SPICE and any other card VNC.",
         path: "display.video_type",
         keepWhenRemoved: true,
         changesWith: ["display.protocol"],
@@ -122,6 +124,17 @@ export const watchdogProperties = {
   }),
 };
 
+/** The engine takes a qxl card that is sent for a wish for SPICE, so this pair needs a change of the consoles. */
+export function getsVncOnQxl({ wanted: { display }, changes }: Pick<Edit, "wanted" | "changes">): boolean {
+  return (
+    display?.protocol === "vnc" && display.videoType === "qxl" && changes.has("display.protocol", "display.videoType")
+  );
+}
+
+export function goesHeadless({ wanted, changes }: Pick<Edit, "wanted" | "changes">): boolean {
+  return wanted.display?.protocol === "none" && changes.has("display.protocol");
+}
+
 export const devices: Block = {
   validate({ known: { display, tpm, firmware }, problem }) {
     const { protocol, ...rest } = display ?? {};
@@ -149,6 +162,28 @@ export const devices: Block = {
     follow: needs(declared, "watchdog") ? ["watchdogs"] : [],
   }),
 
-  // A new protocol brings its own video card, unless one is sent with it.
-  complete: (body, { wanted }) => (body.display?.type ? { display: { video_type: wanted.display?.videoType } } : {}),
+  /** A running VM shows the console that it was started with. Only the lack of a card hints that none is stored. */
+  async observe(vm, step) {
+    if (!isOn(vm) || !vm.display?.type || vm.display.video_type) return {};
+    const version = await step.engine.version();
+    const showsCards = atLeast(version, "4.5");
+    const isInDoubt =
+      step.declared?.display?.protocol === "none" || deferredOf(step, vm)?.stored.includes("display.protocol");
+    if (!showsCards && !(isInDoubt && atLeast(version, "4.1"))) return {};
+    const consoles = await step.engine.list("GraphicsConsole", `${step.path}/graphicsconsoles`);
+    return consoles.length === 0 ? { display: { protocol: "none" } } : {};
+  },
+
+  // A configuration that is stored for the next boot has its own consoles, which no request can change.
+  needsStop(edit) {
+    if (getsVncOnQxl(edit)) return [edit.changes.has("display.protocol") ? "display.protocol" : "display.videoType"];
+    return goesHeadless(edit) && edit.entity.next_run_configuration_exists ? ["display.protocol"] : [];
+  },
+
+  complete({ display }, { isAdd, wanted }) {
+    // An add takes a card only for the choice of the protocol, and then finds that SPICE does not fit the old card.
+    if (isAdd && display?.video_type === "qxl") return { display: { type: "spice" } };
+    // A new protocol brings its own video card, unless one is sent with it.
+    return display?.type ? { display: { video_type: wanted.display?.videoType } } : {};
+  },
 };

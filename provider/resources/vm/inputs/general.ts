@@ -34,7 +34,8 @@ export const generalProperties = {
     path: "instance_type",
   }),
   stateless: optional(flag(), {
-    description: "Throws away all that was written to the disks each time the VM stops.",
+    description:
+      "Throws away all that was written to the disks each time the VM stops, and all changes to the VM made while it ran.",
     path: "stateless",
     engineDefault: false,
     defaultText: "the template's",

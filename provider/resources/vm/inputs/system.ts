@@ -2,8 +2,18 @@
 import { z } from "zod";
 import { ENUMS, type VmBase } from "../../../../model";
 import { EngineError } from "../../../api";
-import { choice, flag, listed, propertiesOf, PropertyError, suggestion, text, type Context } from "../../../lifecycle";
-import type { Block } from "./block";
+import {
+  choice,
+  flag,
+  kinds,
+  listed,
+  propertiesOf,
+  PropertyError,
+  suggestion,
+  text,
+  type Context,
+} from "../../../lifecycle";
+import type { Block, VmPlan } from "./block";
 
 const { optional } = propertiesOf("Vm");
 
@@ -69,7 +79,7 @@ export const systemProperties = {
     ...atBoot,
   }),
   compatibilityVersion: optional(text({ pattern: /^(\d+\.\d+)?$/, accepts: 'a version such as "4.6"' }), {
-    description: "A compatibility level in place of the cluster's.",
+    description: "A compatibility level in place of the cluster's. It cannot be below the data center's.",
     read: ({ custom_compatibility_version: level }) => level?.major?.toString().concat(`.${level.minor ?? 0}`),
     write(level) {
       const [major, minor] = level ? level.split(".").map(Number) : [];
@@ -128,6 +138,19 @@ export async function knownOsType(context: Context, type: string): Promise<strin
   );
 }
 
+/** The engine stores such a level, and refuses it only at the next start. */
+async function planLevel({ known, changes, directory, preview, warn }: VmPlan): Promise<void> {
+  const { cluster, compatibilityVersion: level } = known;
+  if (!level || !cluster) return;
+  const id = await directory.holderOf(kinds.cluster, cluster, kinds.dataCenter);
+  const { major = 0, minor = 0 } = (id && (await directory.known(kinds.dataCenter, id))?.version) || {};
+  const [wantedMajor = 0, wantedMinor = 0] = level.split(".").map(Number);
+  if ((wantedMajor - major || wantedMinor - minor) >= 0) return;
+  const problem = `The engine starts no VM whose level is below its data center's, which is ${major}.${minor}.`;
+  if (changes.has("compatibilityVersion")) throw new PropertyError("compatibilityVersion", problem);
+  if (preview) warn(`VM ${known.name} has the level ${level}. ${problem}`);
+}
+
 export const system: Block = {
   validate({ known: { bootOrder }, isUnknown, problem }) {
     if (bootOrder?.length === 0 && !isUnknown("bootOrder")) problem("bootOrder", "It needs at least one device.");
@@ -137,6 +160,7 @@ export const system: Block = {
   async plan(step) {
     const type = step.known.os?.type;
     if (type && step.changes.has("os.type")) await knownOsType(step, type);
+    await planLevel(step);
   },
 
   // The engine would store the type at once and the time zone later, and refuse other updates in between.

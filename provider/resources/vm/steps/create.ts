@@ -20,6 +20,7 @@ export async function createVm(step: CreateStep<Vm, VmValues>): Promise<void> {
   const sources = template && templateId !== BLANK_TEMPLATE ? await templateDisks(step, templateId) : [];
   if (isCopy || templateId !== BLANK_TEMPLATE)
     note(step, { inheriting: !template || sources.map(({ disk }) => disk?.alias ?? "") });
+  if (wanted.snapshot) note(step, { copySuffix: `_${wanted.name}` });
   noteNewGuest(step, wanted, !template || !!template.initialization?.root_password);
   if (await onceSiteAllows(step, () => createFromOrigin(step))) return;
 

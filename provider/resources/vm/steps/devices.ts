@@ -1,6 +1,7 @@
 /** The devices that have a collection of their own. */
-import type { Watchdog } from "../../../../model";
+import type { GraphicsConsole, Watchdog } from "../../../../model";
 import type { VmUpdate } from "../inputs/block";
+import { getsVncOnQxl, goesHeadless } from "../inputs/devices";
 import { noteStored } from "../notes";
 
 async function applyWatchdog({ engine, path, label, entity, wanted }: VmUpdate): Promise<void> {
@@ -14,10 +15,27 @@ async function applyWatchdog({ engine, path, label, entity, wanted }: VmUpdate):
   else await engine.add("Watchdog", collection, body, { doing, lookUp });
 }
 
-async function removeGraphics({ engine, path, label }: VmUpdate): Promise<void> {
-  for (const { id } of await engine.list("GraphicsConsole", `${path}/graphicsconsoles`)) {
-    await engine.remove(`${path}/graphicsconsoles/${id}`, { doing: `making ${label} headless` });
-  }
+async function setConsole({ engine, path, label }: VmUpdate, protocol: "vnc" | undefined): Promise<void> {
+  const collection = `${path}/graphicsconsoles`;
+  const doing = protocol ? `changing the console of ${label}` : `making ${label} headless`;
+  const list = (): Promise<GraphicsConsole[]> => engine.list("GraphicsConsole", collection);
+  const isWanted = (it: GraphicsConsole): boolean => it.protocol === protocol;
+  const consoles = await list();
+  // The new one comes first, because the video card goes with the last console.
+  if (protocol && !consoles.some(isWanted))
+    await engine.add(
+      "GraphicsConsole",
+      collection,
+      { protocol },
+      { doing, lookUp: async () => (await list()).find(isWanted) },
+    );
+  for (const { id } of consoles.filter((it) => !isWanted(it))) await engine.remove(`${collection}/${id}`, { doing });
+}
+
+export async function makeHeadless(step: VmUpdate): Promise<void> {
+  if (!goesHeadless(step)) return;
+  await setConsole(step, undefined);
+  noteStored(step, "display.protocol");
 }
 
 export async function applyDevices(step: VmUpdate): Promise<void> {
@@ -25,8 +43,5 @@ export async function applyDevices(step: VmUpdate): Promise<void> {
     await applyWatchdog(step);
     noteStored(step, "watchdog");
   }
-  if (step.changes.has("display.protocol") && step.wanted.display?.protocol === "none") {
-    await removeGraphics(step);
-    noteStored(step, "display.protocol");
-  }
+  if (getsVncOnQxl(step)) await setConsole(step, "vnc");
 }

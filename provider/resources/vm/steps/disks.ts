@@ -5,10 +5,19 @@ import { frontEnd } from "../../../front-end";
 import { fromEngine, kinds, pathOf, PropertyError, toEngine } from "../../../lifecycle";
 import { IN_TRANSITION, moveDisk, updateDisk, waitForDisk } from "../../storage/disk/edits";
 import { layoutFor } from "../../storage/disk/layout";
+import { diskNameProblem } from "../../storage/disk/texts";
 import { isToPlug, note, notesOf, noteToPlug } from "../notes";
 import { onceSiteAllows } from "./site-readiness";
 import { isOn, type VmUpdate } from "../inputs/block";
-import { attachmentOf, notedDisk, noteDisk, ownableIn, release } from "../inputs/disks/ownership";
+import {
+  attachmentOf,
+  copySuffixOf,
+  isInherited,
+  notedDisk,
+  noteDisk,
+  ownableIn,
+  release,
+} from "../inputs/disks/ownership";
 import { domainFor } from "../inputs/disks/placing";
 import { finalFateOf } from "../inputs/disks/plan";
 import { inlineDisk, type InlineDisk } from "../inputs/disks/properties";
@@ -138,6 +147,18 @@ async function finish(step: VmUpdate, { id, key, active, after }: Added): Promis
   noteToPlug(step, ["disks", key], false);
 }
 
+/** An entry that gives no name has its key for one, which no comparison sees. */
+async function dropCopySuffix(
+  step: VmUpdate,
+  key: string,
+  { id = "", name }: InlineDisk,
+  entry: InlineDisk,
+): Promise<void> {
+  const suffix = copySuffixOf(step, step.entity, step.wanted);
+  if (!suffix || name !== key + suffix || entry.name !== undefined || !isInherited(step, id)) return;
+  if (!diskNameProblem(key)) await updateDisk(step.engine, id, { alias: key }, step.id);
+}
+
 async function changeExisting(step: VmUpdate, keys: string[]): Promise<void> {
   const { actual, wanted, changes } = step;
   // Only one disk may be bootable at any moment.
@@ -151,6 +172,7 @@ async function changeExisting(step: VmUpdate, keys: string[]): Promise<void> {
     // A run that was cut short may have left the disk half made.
     if (step.creating && attachmentOf(step.entity, old.id)?.disk?.status === "locked")
       await waitForDisk(step.engine, old.id ?? "", { doing: `creating disk ${key} of ${step.label}` });
+    await dropCopySuffix(step, key, old, entry);
     if (changes.has(["disks", key])) await change(step, key, old, entry);
     if (isToPlug(step, ["disks", key]) && entry.active === undefined && !old.active)
       await updateAttachment(step, old.id ?? "", { active: true }, `plugging disk ${old.name}`);

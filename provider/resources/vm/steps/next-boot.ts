@@ -33,7 +33,8 @@ export function hiddenPending(context: Pick<Context, "notes">, vm: Vm): SomeVm {
 /** Remembers the hidden values among the changes that were just sent for the next boot. */
 export function noteHiddenPending(edit: Edit): void {
   const { entity, wanted, changes } = edit;
-  const running = settingsOf(entity);
+  const isHeadless = deferredOf(edit, entity)?.stored.includes("display.protocol");
+  const running = overlay<SomeVm>(settingsOf(entity), isHeadless ? { display: { protocol: "none" } } : {});
   const sent = HIDDEN_WHILE_PENDING.filter((path) => changes.has(path));
   const next = overlay(hiddenPending(edit, entity), pick(wanted, sent));
   const waiting = HIDDEN_WHILE_PENDING.filter((path) => at(next, path) !== undefined && differ(next, running, path));

@@ -6,6 +6,7 @@ import { isOn, type Edit, type SomeVm } from "../inputs/block";
 import { BLOCKS } from "../inputs/blocks";
 import { dictatedInputs } from "../inputs/general";
 import { DEFERRABLE, settingProperties, settingsOf } from "../inputs/settings";
+import { runsStateless, undoneByStop } from "../inputs/stateless";
 import { at, differ, pick } from "./next-boot";
 
 export const LEASE = "highAvailability.leaseStorageDomain";
@@ -27,6 +28,8 @@ export interface UpdatePlan {
   needBoot: string[];
   /** The engine cannot even keep these for later. */
   needStop: string[];
+  /** A stateless VM takes these at once, and loses them at its next stop. */
+  fleeting: string[];
   /** Stored by an earlier update, and still waiting for a boot. */
   pending: string[];
   /** Why the VM is rebooted, where `rebootPolicy` allows that. */
@@ -39,9 +42,15 @@ export interface UpdatePlan {
   stopsFirst: boolean;
 }
 
-type Needs = Pick<UpdatePlan, "hot" | "needBoot" | "needStop" | "pending">;
+type Needs = Pick<UpdatePlan, "hot" | "needBoot" | "needStop" | "fleeting" | "pending">;
 
-const NO_NEEDS: Needs = { hot: { paths: [], doubtful: [], values: {} }, needBoot: [], needStop: [], pending: [] };
+const NO_NEEDS: Needs = {
+  hot: { paths: [], doubtful: [], values: {} },
+  needBoot: [],
+  needStop: [],
+  fleeting: [],
+  pending: [],
+};
 
 /** It asks the engine nothing. */
 export function planUpdate(edit: Edit): UpdatePlan {
@@ -60,10 +69,21 @@ export function planUpdate(edit: Edit): UpdatePlan {
 
 function needsOf(edit: Edit): Needs {
   const hot = planHotPlug(edit);
+  const needBoot = waitingForBoot(edit, hot);
+  const undone = undoneByStop(edit);
+  // What waits for a boot would never arrive, and a disk would be detached with the guest's data on it.
+  const isFutile = (path: string): boolean => needBoot.includes(path) || /^(disks|display|watchdog)\b/.test(path);
+  const needStop = [
+    ...new Set([
+      ...BLOCKS.flatMap((block) => block.needsStop?.(edit) ?? []),
+      ...undone.filter((path) => edit.wanted.rebootPolicy === "reboot" || isFutile(path)),
+    ]),
+  ];
   return {
     hot,
-    needBoot: waitingForBoot(edit, hot),
-    needStop: BLOCKS.flatMap((block) => block.needsStop?.(edit) ?? []),
+    needBoot: needBoot.filter((path) => !needStop.includes(path)),
+    needStop,
+    fleeting: undone.filter((path) => !needStop.includes(path)),
     pending: ownPending(edit),
   };
 }
@@ -129,7 +149,7 @@ function refusalOf({ wanted, entity }: Edit, { needStop, needBoot, hot }: Needs)
       : `the engine changes ${listedInputs(refused)} only while it is stopped`;
   return new PropertyError(
     refused[0],
-    `VM ${entity.name} is running, and ${reason}. Set ${inputName("rebootPolicy")} to "reboot", or state to "stopped".`,
+    `VM ${entity.name} is running${runsStateless(entity) ? " stateless" : ""}, and ${reason}. Set ${inputName("rebootPolicy")} to "reboot", or state to "stopped".`,
   );
 }
 

@@ -4,6 +4,7 @@ import type { Context } from "../../../lifecycle";
 import { isOn, type SomeVm } from "../inputs/block";
 import { SHUTDOWN_SECONDS } from "../inputs/power";
 import { onceSiteAllows } from "./site-readiness";
+import { awaitRollBack, statelessSnapshotOf } from "./stateless";
 
 /** A failed launch fails its job. A guest that powers itself off does not, and between two hosts a VM reads down too. */
 const RELAUNCH_MS = 30_000;
@@ -52,7 +53,10 @@ export async function start(machine: Machine & { wanted: SomeVm }, vm: Vm, actio
     }),
   );
   let downSince: number | undefined;
-  const isUp = async ({ status, name = "" }: Vm): Promise<boolean> => {
+  const isUp = async ({ status, stateless, name = "" }: Vm): Promise<boolean> => {
+    // A stateless VM reads down for as long as the storage takes to make its snapshot.
+    if (status === "down" && stateless && (await statelessSnapshotOf(machine))?.snapshot_status === "locked")
+      downSince = undefined;
     downSince = status === "down" ? (downSince ?? Date.now()) : undefined;
     if (downSince === undefined || Date.now() - downSince < RELAUNCH_MS) return status === "up";
     const events = await engine.explain({ search: looseTerm("vm.name", name) });
@@ -76,8 +80,13 @@ export interface StopOptions {
   isDoomed?: boolean;
 }
 
-/** A graceful shutdown with a bounded wait, then power-off. */
 export async function stop(machine: Machine, vm: Vm, options: StopOptions): Promise<void> {
+  await endProcess(machine, vm, options);
+  await awaitRollBack(machine, vm);
+}
+
+/** A graceful shutdown with a bounded wait, then power-off. */
+async function endProcess(machine: Machine, vm: Vm, options: StopOptions): Promise<void> {
   const { engine, path, label, warn } = machine;
   const timeoutMs = (options.shutdownTimeout ?? SHUTDOWN_SECONDS) * 1000;
   if (!isOn(vm)) return;

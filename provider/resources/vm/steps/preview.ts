@@ -1,5 +1,5 @@
 /** Says in a preview what the plan means for a running VM, and refuses what its policy rules out. */
-import { listedInputs } from "../../../lifecycle";
+import { inputName, listedInputs } from "../../../lifecycle";
 import { allProperties } from "../../../lifecycle/schema/shape";
 import type { Change } from "../../../lifecycle/values/changes";
 import { isWithin, parsePath, type Path } from "../../../lifecycle/values/paths";
@@ -30,7 +30,7 @@ export function previewPlan(step: VmPlan): void {
   if (!current || !isOn(current.entity) || isUnknown("state") || isUnknown("rebootPolicy")) return;
   // A value that is not known yet may turn out as it was. The update checks it before it changes anything.
   const edit = { ...current, wanted: known, changes: changes.where(({ to }) => !hasUnknown(to)), notes };
-  const { refusal, rebootFor, needBoot, hot } = planUpdate(edit);
+  const { refusal, rebootFor, needBoot, fleeting, hot } = planUpdate(edit);
   if (refusal) throw refusal;
   if (!preview) return;
   const vm = `VM ${current.entity.name}`;
@@ -45,6 +45,11 @@ export function previewPlan(step: VmPlan): void {
       warn(`${vm} will be rebooted if ${listedInputs(hot.doubtful)} cannot be unplugged.`);
     return;
   }
+  if (fleeting.length > 0)
+    warn(
+      `${vm} is stateless, so its next stop undoes the change of ${listedInputs(fleeting)}. To make it last, set ` +
+        `${inputName("rebootPolicy")} to "reboot", or ${inputName("state")} to "stopped".`,
+    );
   if (needBoot.length > 0) warn(`${vm} keeps running, and takes ${listedInputs(needBoot)} at its next boot.`);
   if (hot.doubtful.length > 0)
     inform(`${vm} takes ${listedInputs(hot.doubtful)} at its next boot if unplugging fails.`);

@@ -54,7 +54,11 @@ export async function saveSettings(step: VmUpdate, body: Vm): Promise<void> {
   if (!isOn(step.entity)) return void (await step.put(body));
   const hidden = hiddenPending(step, { ...step.entity, next_run_configuration_exists: true });
   const repeated = bodyOf(hidden.display ? overlay(pick(step.wanted, ["display.videoType"]), hidden) : hidden);
-  await step.put(overlay(repeated, body), { query: { next_run: true } });
+  const sent = overlay(repeated, body);
+  // Where the engine picked qxl for VNC it does so again, while sending that card would bring SPICE.
+  if (sent.display?.type === "vnc" && sent.display.video_type === "qxl")
+    sent.display = { ...sent.display, video_type: undefined };
+  await step.put(sent, { query: { next_run: true } });
 }
 
 /** For a request that starts from the running configuration, and so overwrites the pending one. */

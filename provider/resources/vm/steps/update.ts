@@ -4,11 +4,12 @@ import { messageOf } from "../../../lifecycle";
 import { refuseHiddenPlacement } from "../inputs/availability";
 import { isOn, type VmUpdate } from "../inputs/block";
 import { DEFERRABLE } from "../inputs/settings";
+import { runsStateless } from "../inputs/stateless";
 import { onVm } from "../neighbours";
 import { note, notesOf } from "../notes";
 import { awaitAddress } from "./address";
 import { changeMedium } from "./cdrom";
-import { applyDevices } from "./devices";
+import { applyDevices, makeHeadless } from "./devices";
 import { applyDisks, refuseStuckDisks, removeDisks } from "./disks";
 import { startActionFor, storeGuestSetUp } from "./guest";
 import { differ, HIDDEN_WHILE_PENDING } from "./next-boot";
@@ -17,6 +18,7 @@ import { addNumaNodes, removeNumaNodes } from "./numa";
 import { planUpdate, type UpdatePlan } from "./plan";
 import { isSteady, start, stop, suspend, waitUntilSteady } from "./power";
 import { applySettings } from "./settings";
+import { awaitRollBack } from "./stateless";
 import { applyTags } from "./tags";
 
 /** How long the engine may take, after a VM is down, to apply what was pending. */
@@ -58,6 +60,8 @@ async function applyChanges(step: VmUpdate, plan: UpdatePlan): Promise<void> {
   await removeNics(step);
   await removeNumaNodes(step);
 
+  // What is stored for the next boot starts from the consoles that the VM has then, and keeps them.
+  if (isOn(step.entity)) await makeHeadless(step);
   // A change of the medium overwrites what is stored for the next boot.
   await changeMedium(step);
   await applySettings(step, plan);
@@ -67,6 +71,7 @@ async function applyChanges(step: VmUpdate, plan: UpdatePlan): Promise<void> {
   await addNumaNodes(step);
   await storeGuestSetUp(step);
   await applyDevices(step);
+  if (!isOn(step.entity)) await makeHeadless(step);
   await applyTags(step);
 }
 
@@ -99,11 +104,12 @@ async function reachWantedState(step: VmUpdate): Promise<void> {
   note(step, { restart: undefined });
 }
 
-async function steadied(step: VmUpdate): Promise<VmUpdate> {
+async function steadied(first: VmUpdate): Promise<VmUpdate> {
+  const step = !isOn(first.entity) && (await awaitRollBack(first, first.entity)) ? await first.again() : first;
   const { entity, wanted } = step;
   // A guest that is shutting down may never finish.
   if (isSteady(entity) || (wanted.state === "stopped" && entity.status === "powering_down")) return step;
-  await waitUntilSteady(step, entity);
+  if (!isOn(await waitUntilSteady(step, entity))) await awaitRollBack(step, entity);
   return step.again();
 }
 
@@ -121,6 +127,8 @@ async function resume(step: VmUpdate): Promise<VmUpdate> {
 /** The engine clears the pending flag as the VM goes down, and only then applies the values. */
 async function shutDown(step: VmUpdate): Promise<VmUpdate> {
   await stop(step, step.entity, step.wanted);
+  // The roll-back of a stateless VM has undone them by now.
+  if (runsStateless(step.entity)) return step.again();
   const paths = (step.actual.pendingChanges ?? []).filter(
     (path) => DEFERRABLE.has(path) && !HIDDEN_WHILE_PENDING.includes(path),
   );

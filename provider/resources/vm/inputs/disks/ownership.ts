@@ -4,6 +4,7 @@ import { fromEngine, type Context, type Values } from "../../../../lifecycle";
 import { baseLayoutOf, isThinCow } from "../../../storage/disk/layout";
 import { note, notesOf } from "../../notes";
 import type { SomeVm, VmRead } from "../block";
+import { matchDisks } from "./matching";
 import { inlineDisk, type InlineDisk } from "./properties";
 
 type Noted = Pick<Context, "notes">;
@@ -41,6 +42,11 @@ export function isInherited(context: Noted, id: string | undefined): boolean {
   return notesOf(context).inherited?.includes(id ?? "") ?? false;
 }
 
+/** Older state has no note of it. */
+export function copySuffixOf(context: Noted, vm: Vm, declared: SomeVm | undefined): string | undefined {
+  return notesOf(context).copySuffix ?? (declared?.snapshot ? `_${vm.name}` : undefined);
+}
+
 /** Records a new VM's disks, once it has them all and before anything else is attached. */
 function noteInherited(context: Noted, vm: Vm): void {
   const { inheriting } = notesOf(context);
@@ -58,12 +64,20 @@ function byKey(vm: Vm, step: VmRead): Map<string, DiskAttachment> {
     const attachment = attachmentOf(vm, notedDisk(step, key));
     if (attachment) found.set(key, attachment);
   }
-  for (const [key, entry] of entries.filter(([it]) => !found.has(it))) {
-    const [match, rival] = unclaimed().filter(({ disk }) => disk?.alias === (entry?.name ?? key));
-    if (!match || rival) continue;
-    found.set(key, match);
-    // A namesake of a disk that has gone becomes the VM's own only by an update.
-    if (!notedDisk(step, key)) noteDisk(step, key, match.id);
+  const open = entries.filter(([key]) => !found.has(key));
+  // An entry whose own disk has gone takes over no inherited one.
+  const hasLost = ([key]: (typeof open)[number]): boolean => notedDisk(step, key) !== undefined;
+  for (const group of [open.filter(hasLost), open.filter((it) => !hasLost(it))]) {
+    const candidates = unclaimed().map((attachment) => ({
+      attachment,
+      name: attachment.disk?.alias ?? "",
+      inherited: !group.some(hasLost) && isInherited(step, attachment.id),
+    }));
+    for (const [key, { attachment }] of matchDisks(group, candidates, copySuffixOf(step, vm, step.declared))) {
+      found.set(key, attachment);
+      // A namesake of a disk that has gone becomes the VM's own only by an update.
+      if (!notedDisk(step, key)) noteDisk(step, key, attachment.id);
+    }
   }
   const shown = unclaimed().filter(({ id }) => !step.declared || isInherited(step, id));
   for (const attachment of shown.toSorted((a, b) => Number(b.bootable) - Number(a.bootable))) {

@@ -3,6 +3,7 @@ import type { DiskAttachment } from "../../../../../model";
 import { kinds, listed, pathOf, PropertyError, type Context } from "../../../../lifecycle";
 import { layoutFor, type Layout } from "../../../storage/disk/layout";
 import type { SomeVm } from "../block";
+import { matchDisks } from "./matching";
 import type { InlineDisk } from "./properties";
 
 /** Undefined while the data center has no data domain. */
@@ -37,17 +38,20 @@ export function templateDisks({ engine, memo }: Context, templateId: string): Pr
 }
 
 /** The key of the entry that means a template's disk. */
-export function keyFor({ disk }: DiskAttachment, wanted: SomeVm): string | undefined {
-  return Object.entries(wanted.disks ?? {}).find(([key, entry]) => (entry?.name ?? key) === disk?.alias)?.[0];
+export function keyFor(source: DiskAttachment, sources: DiskAttachment[], wanted: SomeVm): string | undefined {
+  const candidates = sources.map((attachment) => ({ attachment, name: attachment.disk?.alias ?? "", inherited: true }));
+  return [...matchDisks(Object.entries(wanted.disks ?? {}), candidates)].find(
+    ([, it]) => it.attachment === source,
+  )?.[0];
 }
 
 async function inheritedLayout(
   context: Context,
   source: DiskAttachment,
+  key: string | undefined,
   wanted: SomeVm,
 ): Promise<Layout & { domainId?: string }> {
   const { alias, format: hadFormat, sparse: wasSparse, storage_domains: copies = [] } = source.disk ?? {};
-  const key = keyFor(source, wanted);
   const entry = (key && wanted.disks?.[key]) || {};
   const at = ["disks", key ?? alias ?? ""];
   const domainId = entry.storageDomain || wanted.storageDomain || copies[0]?.id;
@@ -75,10 +79,11 @@ export async function inheritedOverrides(
   sources: DiskAttachment[],
   wanted: SomeVm,
 ): Promise<DiskAttachment[] | undefined> {
-  if (sources.length === 0 || (!wanted.storageDomain && !sources.some((it) => keyFor(it, wanted)))) return undefined;
+  if (sources.length === 0 || (!wanted.storageDomain && !sources.some((it) => keyFor(it, sources, wanted))))
+    return undefined;
   return Promise.all(
     sources.map(async (source) => {
-      const { domainId, ...layout } = await inheritedLayout(context, source, wanted);
+      const { domainId, ...layout } = await inheritedLayout(context, source, keyFor(source, sources, wanted), wanted);
       return {
         disk: { id: source.disk?.id, alias: source.disk?.alias, ...layout, storage_domains: [{ id: domainId }] },
       };

@@ -1,11 +1,14 @@
 /** What a preview checks and says about inline disks. */
 import type { DiskAttachment } from "../../../../../model";
 import { BLANK_TEMPLATE } from "../../../../api";
-import { fromEngine, kinds, listed, NAME_CHARACTERS, PropertyError, type Context } from "../../../../lifecycle";
+import { fromEngine, inputName, kinds, listed, PropertyError, type Context } from "../../../../lifecycle";
 import { judgeable, layoutFor, refuseShrink } from "../../../storage/disk/layout";
 import { planSpace } from "../../../storage/disk/space";
+import { descriptionProblem, DISK_DESCRIPTION_LENGTH, diskNameProblem } from "../../../storage/disk/texts";
 import type { Edit, SomeVm, VmPlan } from "../block";
 import { sourceTemplateOf } from "../source";
+import { COPY_SOURCES, namesOfCopiedDisks } from "./copies";
+import { matchDisks } from "./matching";
 import { isInherited, notedDisk, ownableIn } from "./ownership";
 import { domainFor, inheritedOverrides, keyFor, templateDisks } from "./placing";
 import { inlineDisk, type InlineDisk } from "./properties";
@@ -42,7 +45,7 @@ async function heldBy(step: VmPlan): Promise<Held | undefined> {
   const attachments = template.id === BLANK_TEMPLATE ? [] : await templateDisks(step, template.id);
   if (!isUnknown("clone")) await inheritedOverrides(step, attachments, known);
   const entries = attachments.flatMap((it) => {
-    const key = keyFor(it, known);
+    const key = keyFor(it, attachments, known);
     return key === undefined ? [] : [[key, fromEngine(inlineDisk, it)] as const];
   });
   return { attachments, byKey: Object.fromEntries(entries) };
@@ -77,11 +80,52 @@ function refuseDoubt(step: VmPlan, key: string, entry: InlineDisk, { attachments
   }
 }
 
-/** A new disk may have any name, but the engine is strict about a new name. */
-function refuseRename(name: string | undefined, at: string[]): void {
-  const { character, characters } = NAME_CHARACTERS.unicode;
-  if ([...(name ?? "")].every((it) => character.test(it))) return;
-  throw new PropertyError([...at, "name"], `The engine renames a disk only to a name of ${characters}.`);
+/** The engine checks both texts whenever it adds or edits a VM's disk. `old` is undefined for a new one. */
+function refuseTexts(key: string, entry: InlineDisk, old: InlineDisk | undefined): void {
+  const { name = old ? old.name : key, description = old?.description ?? "", size = 0 } = entry;
+  if (old && name === old.name && description === (old.description ?? "") && size <= (old.size ?? size)) return;
+  const problems = {
+    name: diskNameProblem(name),
+    description: descriptionProblem(description, DISK_DESCRIPTION_LENGTH),
+  };
+  for (const [input, problem] of Object.entries(problems)) {
+    if (problem) throw new PropertyError(["disks", key, input], problem);
+  }
+}
+
+function tellOfAddition(step: VmPlan, key: string, inherited: string[]): void {
+  if (!step.preview || inherited.length === 0) return;
+  step.inform(
+    `${inputName(["disks", key])} adds a new, empty disk beside the inherited ${listed(inherited)}. ` +
+      "To mean one of those, give the entry its name.",
+  );
+}
+
+/** A copy's disks exist only once it is made, so all that can be checked is which of them the entries mean. */
+async function planCopiedDisks(step: VmPlan): Promise<void> {
+  const entries = Object.entries(step.known.disks ?? {}).filter(([key]) => !step.isUnknown(["disks", key, "name"]));
+  if (entries.length === 0) return;
+  const names = await namesOfCopiedDisks(step);
+  if (!names) {
+    if (step.preview)
+      step.inform(
+        `The disks of the VM's source cannot be read yet. An entry of ${inputName("disks")} that names none of them adds a new, empty disk.`,
+      );
+    return;
+  }
+  const meant = matchDisks(
+    entries,
+    names.map((name) => ({ name, inherited: true })),
+  );
+  for (const [key, entry = {}] of entries) {
+    const name = meant.get(key)?.name;
+    const { description } = entry;
+    if (name !== undefined) refuseTexts(key, entry, { name, description });
+    else if (!names.some((it) => `${it}_${step.known.name}` === (entry.name ?? key))) {
+      refuseTexts(key, entry, undefined);
+      tellOfAddition(step, key, names);
+    }
+  }
 }
 
 async function planEntry(step: VmPlan, key: string, entry: InlineDisk, held: Held | undefined): Promise<void> {
@@ -94,7 +138,7 @@ async function planEntry(step: VmPlan, key: string, entry: InlineDisk, held: Hel
   if (held && !isUnknown([...at, "name"])) refuseDoubt(step, key, entry, held);
   if (old) {
     refuseShrink(entry.size, old.size, at);
-    if (current && entry.name !== old.name) refuseRename(entry.name, at);
+    if (!isUnknown([...at, "name"]) && !isUnknown([...at, "description"])) refuseTexts(key, entry, old);
     const domainId = entry.storageDomain ?? old.storageDomain;
     const isCopied = current ? domainId !== old.storageDomain : known.clone;
     return plan(domainId, (entry.size ?? old.size ?? 0) - (isCopied ? 0 : (old.size ?? 0)));
@@ -110,6 +154,13 @@ async function planEntry(step: VmPlan, key: string, entry: InlineDisk, held: Hel
     const hint = names.length > 0 ? ` The ${current ? "VM" : "template"}'s disks are named ${listed(names)}.` : "";
     throw new PropertyError([...at, "size"], `It is required for a new disk.${hint}`);
   }
+  refuseTexts(key, entry, undefined);
+  const inherited = held.attachments.filter(({ id }) => !current || isInherited(step, id));
+  tellOfAddition(
+    step,
+    key,
+    inherited.map(({ disk }) => `${disk?.alias}`),
+  );
   const others = held.attachments.map((it) => fromEngine(inlineDisk, it));
   const isPlaced = !isUnknown([...at, "storageDomain"]) && !isUnknown("storageDomain");
   const domainId = isPlaced ? await domainFor(step, key, known, others) : undefined;
@@ -155,6 +206,7 @@ export async function planDisks(step: VmPlan, base: SomeVm | undefined): Promise
     }
   }
   if (!changes.has("disks", "storageDomain")) return;
+  if (!current && COPY_SOURCES.some(step.declares)) await planCopiedDisks(step);
   const held = await heldBy(step);
   for (const [key, entry = {}] of Object.entries(known.disks ?? {})) {
     if (changes.has(["disks", key])) await planEntry(step, key, entry, held);

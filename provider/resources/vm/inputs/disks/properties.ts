@@ -21,12 +21,16 @@ export const inlineDisk = z.object({
     keepWhenRemoved: true,
   }),
   name: optional(objectName("any", 255), {
-    description: "The disk's name on the engine, or that of the template's disk that this entry means.",
+    description:
+      "The disk's name on the engine, of letters, digits and `-_.`. An inherited disk of this name, or else of the key's, is the one that the entry means.",
     defaultText: "the key",
     path: "disk.alias",
     keepWhenRemoved: true,
   }),
-  description: optional(text(), { description: "What the disk holds.", path: "disk.description" }),
+  description: optional(text(), {
+    description: "What the disk holds, in letters and ASCII characters.",
+    path: "disk.description",
+  }),
   format: optional(choice(ENUMS.DiskFormat), {
     description: "The format. A template's disk is raw only in a clone.",
     defaultText: '`"cow"`; `"raw"` if not `sparse`',
@@ -110,7 +114,7 @@ export type InlineDisk = Some<z.output<typeof inlineDisk>>;
 export const diskProperties = {
   disks: propertiesOf("Vm").optional(z.record(objectName("any", 255), inlineDisk), {
     description:
-      "The VM's own disks by name; they are destroyed with it. An entry with the name of a template's disk places " +
+      "The VM's own disks by name; they are destroyed with it. An entry with the name of an inherited disk places " +
       "and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.",
     shared: true,
     ownsEntries: true,

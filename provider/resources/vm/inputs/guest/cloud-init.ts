@@ -11,9 +11,10 @@ import {
   text,
   type ValidateStep,
 } from "../../../../lifecycle";
-import type { VmValues } from "../block";
+import type { VmPlan, VmValues } from "../block";
 import { guestInterfaces, readInterfaces, writeInterfaces } from "./interfaces";
 import { fileText, linesOf, wordsOf } from "./text";
+import { userDataProblem } from "./user-data";
 
 const { optional } = propertiesOf("Initialization");
 
@@ -64,7 +65,8 @@ export const cloudInitSchema = z.object({
     engineDefault: "openstack_metadata",
   }),
   userData: optional(fileText(), {
-    description: "Cloud-config YAML, which the engine appends to what it generates. Engine users can read it.",
+    description:
+      "Cloud-config YAML, which the engine appends to what it generates: no script, and no `---` line. Engine users can read it.",
     path: "custom_script",
   }),
 });
@@ -91,4 +93,16 @@ export function validateCloudInit({ known: { cloudInit }, isUnknown, problem }: 
         `The engine takes "autoconf" only with the ${inputName("networkProtocol")} "eni".`,
       );
   }
+}
+
+/** The engine stores all of these, and the guest never gets them. */
+export function planCloudInit({ known: { cloudInit }, changes, preview, warn }: VmPlan): void {
+  if (!preview || !cloudInit || !changes.has("cloudInit")) return;
+  const problem = cloudInit.userData && userDataProblem(cloudInit.userData);
+  if (problem) warn(`${inputName("cloudInit.userData")}: ${problem}`);
+  const hasIpv6 = Object.values(cloudInit.interfaces ?? {}).some((it) => (it?.ipv6Address ?? "none") !== "none");
+  if (hasIpv6 && cloudInit.networkProtocol === "eni")
+    warn(
+      `With the ${inputName("networkProtocol")} "eni", the engine hands no ${inputName("ipv6Address")} to the guest.`,
+    );
 }

@@ -4,7 +4,7 @@ import { fromEngine, inputName, propertiesOf } from "../../../../lifecycle";
 import { note, notesOf } from "../../notes";
 import type { Block, SomeVm } from "../block";
 import { isWindows } from "../system";
-import { cloudInitSchema, validateCloudInit } from "./cloud-init";
+import { cloudInitSchema, planCloudInit, validateCloudInit } from "./cloud-init";
 import { ignitionSchema, validateIgnition } from "./ignition";
 import { sysprepSchema } from "./sysprep";
 
@@ -59,6 +59,8 @@ export const guest: Block = {
     validateCloudInit(step);
     validateIgnition(step);
   },
+
+  plan: planCloudInit,
 
   observe(vm, step) {
     const { guestKind, guestAwaits } = notesOf(step);
