@@ -15,7 +15,7 @@ async function onFreshEngine(seed: number, timeScale: number, work: (simulator: 
   const operationMs = { attachDomain: 60, createDomain: 40, detachDomain: 30, activateHost: 60, setupNetworks: 40 };
   const simulator = await startTestSimulator({ fresh: true, seed, jitter: 0.95, timeScale, operationMs });
   try {
-    simulator.site.requireChap("192.0.2.3", "ovirt", SECRETS.chapPassword);
+    if (!simulator.isReal) simulator.site.requireChap("192.0.2.3", "ovirt", SECRETS.chapPassword);
     const asFound = await inventory(simulator.rest);
     await work(simulator);
     expect(await inventory(simulator.rest)).toEqual(asFound);
@@ -67,7 +67,8 @@ test.each(process.env.SITE_ALL_SEEDS_BY_CLI ? SEEDS : [1])(
   900_000,
 );
 
-test.each(SEEDS)(
+// A seed varies the simulator's timing, and a real engine has its own.
+test.each(process.env.PULUMI_OVIRT_LAB ? [1] : SEEDS)(
   "the site example goes up, settles and goes down in process, seed %i",
   (seed) =>
     onFreshEngine(seed, 0.001, async (simulator) => {

@@ -1,5 +1,6 @@
 import { TARGET_SINCE, type TargetName } from "../../provider/resources/access/targets";
 import { lifecycleCase, type Step, type Subject } from "../lifecycle/table";
+import { fixturesOn } from "../support/image-site";
 
 const permits =
   (...names: string[]) =>
@@ -71,16 +72,15 @@ export const cases = [
   lifecycleCase({
     resource: "Group",
     async given({ simulator }) {
-      simulator.addAccount("erin", ["night shift"], "internal");
-      simulator.addAccount("erin", ["night shift"]);
+      simulator.addAccount("erin", ["night-shift"], "internal");
       return {};
     },
-    inputs: () => ({ name: "night shift", domain: "internal-authz" }),
+    inputs: () => ({ name: "night-shift", domain: "internal-authz" }),
     steps: () => [
       {
-        set: { domain: "staff-authz" },
+        set: { name: "auditors", domain: "staff-authz" },
         expect: "replace",
-        seen: { name: "night shift", "domain.name": "staff-authz" },
+        seen: { name: "auditors", "domain.name": "staff-authz" },
       },
       ...principalSteps((name, domain) => ({ name, "domain.name": domain }), "operators", "auditors"),
     ],
@@ -93,8 +93,10 @@ export const cases = [
       const first = async (path: string) => (await rest.list(path))[0].id;
       const user = await stack.create("User", "alice", { name: "alice", domain: "staff-authz" });
       const group = await stack.create("Group", "operators", { name: "operators", domain: "staff-authz" });
-      const [vm] = simulator.seedVms({ count: 1 });
-      await rest.post("/templates", `<template><name>desk</name><vm id="${vm}"/></template>`);
+      const { id: vm } = await fixturesOn(rest).addVm("source");
+      const range = "<ranges><range><from>02:00:00:00:00:00</from><to>02:00:00:00:00:ff</to></range></ranges>";
+      const macPool = await rest.post("/macpools", `<mac_pool><name>lab</name>${range}</mac_pool>`);
+      const template = await rest.post("/templates", `<template><name>desk</name><vm id="${vm}"/></template>`);
       simulator.settle();
       const pool = await rest.post(
         "/vmpools",
@@ -102,21 +104,15 @@ export const cases = [
       );
       simulator.settle();
       const dataCenter = await first("/datacenters");
-      const others = [
-        "clusters",
-        "hosts",
-        "storagedomains",
-        "disks",
-        "networks",
-        "vnicprofiles",
-        "cpuprofiles",
-        "diskprofiles",
-        "macpools",
-        "templates",
-      ];
+      const others = ["clusters", "hosts", "storagedomains", "networks", "vnicprofiles", "cpuprofiles", "diskprofiles"];
       return {
         ...Object.fromEntries(await Promise.all(others.map(async (name) => [name, await first(`/${name}`)]))),
         ...{ user: user.id, group: group.id, vm, pool: pool.id, dataCenter },
+        ...{
+          macpools: macPool.id,
+          templates: template.id,
+          disks: (await rest.list(`/vms/${vm}/diskattachments`))[0].id,
+        },
         quota: await first(`/datacenters/${dataCenter}/quotas`),
       } as Record<string, string>;
     },

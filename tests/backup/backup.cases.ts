@@ -70,6 +70,7 @@ export const cases = [
   lifecycleCase({
     resource: "VmExport",
     title: "to an export domain",
+    waitsForStorage: true,
     async given({ rest }) {
       const { addVm, addDomain } = fixturesOn(rest);
       await addVm("db");

@@ -72,7 +72,10 @@ export const cases = [
     since: "4.4",
     given: async ({ rest }) => ({ gpu: (await rest.post("/affinitylabels", label("<name>gpu</name>"))).id }),
     inputs: () => ({ cluster: "Default" }),
-    steps: ({ gpu }) => [labelStep("vmLabels", "vm_labels", "gpu", gpu), labelStep("hostLabels", "host_labels", "gpu", gpu)],
+    steps: ({ gpu }) => [
+      labelStep("vmLabels", "vm_labels", "gpu", gpu),
+      labelStep("hostLabels", "host_labels", "gpu", gpu),
+    ],
   }),
 
   lifecycleCase({

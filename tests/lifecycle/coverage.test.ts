@@ -4,7 +4,7 @@ import { allProperties, isFixed } from "../../provider/lifecycle/schema/shape";
 import { formatPath, parsePath } from "../../provider/lifecycle/values/paths";
 import { resources } from "../../provider/resources";
 import { allCases, caseFiles, runnersIn } from "./load";
-import { propertyAt } from "./run";
+import { propertyAt } from "./inputs";
 import type { Step } from "./table";
 
 const cases = allCases();

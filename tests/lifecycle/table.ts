@@ -46,6 +46,8 @@ export interface Case<Given = Record<string, string>> {
   title?: string;
   /** Another case has the same inputs and steps, and is the one in which they are made unknown. */
   isTwin?: boolean;
+  /** Its steps wait for volumes, so the sweep on slow storage runs it too. */
+  waitsForStorage?: boolean;
   simulator?: SimulatorOptions;
   since?: string;
   /** Makes what the resource refers to, and returns texts (ids, paths) for `inputs` and `steps`. */

@@ -4,7 +4,7 @@ import { inputsOf, isFixed, type Shape } from "../../provider/lifecycle/schema/s
 import { valueAt, type Path } from "../../provider/lifecycle/values/paths";
 import { resources } from "../../provider/resources";
 import { allCases } from "../lifecycle/load";
-import { definitionOf, edited, propertyAt } from "../lifecycle/run";
+import { definitionOf, edited, propertyAt } from "../lifecycle/inputs";
 import type { Case } from "../lifecycle/table";
 import { Driver, expectSettled, type Json, type Managed } from "../support/driver";
 import { startTestSimulator } from "../support/simulator";

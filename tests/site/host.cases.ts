@@ -174,7 +174,12 @@ export const cases = [
         {
           set: { networks: [{ network: "app", nic: "eth1" }] },
           seen: shows("eth1.100", { network: { id: app } }),
+        },
+        {
+          set: { "networks[0].nic": "eth2" },
+          seen: shows("eth2.100", { network: { id: app } }),
           drift: async ({ simulator, id }) => simulator.site.putOutOfSync(id, "app"),
+          drifts: ["networks"],
         },
         { set: { "networks[0].nic": "eth9" }, expect: "refuse" },
         {

@@ -21,6 +21,7 @@ const portal = { address: "san.example.com", target: "iqn.2024-01.com.example:a"
 export const cases = [
   lifecycleCase({
     resource: "Disk",
+    waitsForStorage: true,
     // Older engines change a disk only through a VM.
     since: "4.4",
     async given({ rest }) {

@@ -1,6 +1,4 @@
-/** No test may reach the engine that the shell is set up for, except the one that is asked to. */
+/** No test may reach the engine that the shell is set up for, except through tests/lab. */
 module.exports = function hideEngineSettings() {
-  const settings = Object.entries(process.env).filter(([name]) => name.startsWith("OVIRT_"));
-  if (process.env.OVIRT_LIVE_TEST === "1") process.env.LIVE_ENGINE = JSON.stringify(Object.fromEntries(settings));
-  for (const [name] of settings) delete process.env[name];
+  for (const name of Object.keys(process.env)) if (/^(OVIRT_|PULUMI_OVIRT_LAB$)/.test(name)) delete process.env[name];
 };

@@ -1,81 +1,11 @@
-import { setTimeout as sleep } from "node:timers/promises";
-import { XMLParser } from "fast-xml-parser";
 import { type Simulator, type SimulatorOptions, startSimulator } from "../../simulator";
+import { Rest } from "./rest";
 
-/** A parsed element: attributes and children by name, all values text. What may repeat needs `many`. */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any
-export type Xml = any;
+export { many, Rest, type RawReply, type Xml } from "./rest";
 
-export interface RawReply {
-  status: number;
-  text: string;
-  /** The root element's content: `body.id`, `body.cpu.topology.cores`, `body.detail`. */
-  body: Xml;
-}
-
-type Send = (
-  method: string,
-  path: string,
-  body: string,
-  headers: Record<string, string>,
-) => Promise<{ status: number; body: string }>;
-
-const parser = new XMLParser({
-  ignoreAttributes: false,
-  attributeNamePrefix: "",
-  ignoreDeclaration: true,
-  parseTagValue: false,
-  trimValues: false,
-  htmlEntities: true,
-});
-
-/** An element that may be absent, single or repeated, as a list. */
-export function many(value: Xml): Xml[] {
-  return value === undefined || value === "" ? [] : [value].flat();
-}
-
-/** Raw REST calls that share no code with the provider. Paths are below the API's root: `/vms`. */
-export class Rest {
-  constructor(private readonly send: Send) {}
-
-  /** Any status is returned. */
-  async request(method: string, path: string, xml = "", headers: Record<string, string> = {}): Promise<RawReply> {
-    const sent = { accept: "application/xml", "content-type": "application/xml", ...headers };
-    const { status, body: text } = await this.send(method, path, xml, sent);
-    const compact = text.replace(/>\n\s*</g, "><");
-    return { status, text, body: text.startsWith("<?xml") ? Object.values(parser.parse(compact))[0] : undefined };
-  }
-
-  get = (path: string) => this.succeed("GET", path);
-  post = (path: string, xml = "<action/>") => this.succeed("POST", path, xml);
-  put = (path: string, xml: string) => this.succeed("PUT", path, xml);
-  delete = (path: string, xml = "") => this.succeed("DELETE", path, xml);
-
-  async list(path: string): Promise<Xml[]> {
-    return many(Object.values((await this.get(path)) || {})[0]);
-  }
-
-  /** The collection's object of exactly that name, if there is one. */
-  async find(path: string, name: string): Promise<Xml> {
-    return (await this.list(path)).find((item) => item.name === name);
-  }
-
-  /** Reads until the test holds. The body is undefined for a 404. */
-  async waitFor(path: string, test: (body: Xml) => boolean): Promise<Xml> {
-    const deadline = Date.now() + 120_000;
-    for (;;) {
-      const { status, body, text } = await this.request("GET", path);
-      if (test(status === 404 ? undefined : body)) return body;
-      if (Date.now() > deadline) throw new Error(`Gave up waiting for ${path}; the last reply was ${status} ${text}`);
-      await sleep(10);
-    }
-  }
-
-  private async succeed(method: string, path: string, xml = ""): Promise<Xml> {
-    const { status, body, text } = await this.request(method, path, xml);
-    if (status >= 300) throw new Error(`${method} ${path} answered ${status}: ${text}`);
-    return body;
-  }
+export interface TestOptions extends SimulatorOptions {
+  /** Making, copying and removing a volume takes longer than all else. On a lab, a site that is marked as slow. */
+  slowStorage?: boolean;
 }
 
 export interface TestSimulator extends Simulator {
@@ -87,11 +17,33 @@ export interface TestSimulator extends Simulator {
   settle(): void;
   /** `OVIRT_URL` and the rest. */
   env: Record<string, string>;
+  /** Stands for a real engine, and lacks the simulator's controls. A test that uses one is skipped. */
+  isReal?: boolean;
+  /** The same with a token, which spares a real engine a login for each run. */
+  tokenEnv?: Record<string, string>;
+  /** A name that starts with this reaches a real engine as it is. */
+  prefix?: string;
 }
 
-/** A simulator whose operations take a thousandth of their real time. Closing it fails if its own code threw. */
-export async function startTestSimulator(options: SimulatorOptions = {}): Promise<TestSimulator> {
-  const simulator = await startSimulator({ timeScale: 0.001, ...options });
+const SLOW_OPERATIONS = [
+  ...["createDisk", "extendDisk", "copyDisk", "moveDisk", "convertDisk", "removeDisk", "finishRemoveVm"],
+  ...["createSnapshot", "removeSnapshot", "createStatelessSnapshot", "rollBackStateless"],
+  ...["createTemplate", "createVmDisks", "copyVmDisks", "cloneVmDisks", "exportVm", "importVm"],
+];
+
+/**
+ * A simulator whose operations take a thousandth of their real time. Closing it fails if its own code threw. Under
+ * `npm run test:engine` it is a site of the lab.
+ */
+export async function startTestSimulator(options: TestOptions = {}): Promise<TestSimulator> {
+  if (!process.env.PULUMI_OVIRT_LAB) return startLocalSimulator(options);
+  const { openSite } = await import("../lab/open");
+  return openSite(JSON.parse(process.env.PULUMI_OVIRT_LAB), options);
+}
+
+export async function startLocalSimulator({ slowStorage, ...options }: TestOptions = {}): Promise<TestSimulator> {
+  const operationMs = Object.fromEntries(slowStorage ? SLOW_OPERATIONS.map((name) => [name, 400]) : []);
+  const simulator = await startSimulator({ timeScale: 0.001, operationMs, ...options });
   const { url, username, password, caFile, engine } = simulator;
   const restAs = (user: string) =>
     new Rest((method, path, body, headers) => {

@@ -3,9 +3,7 @@ import type { SimulatorOptions } from "../../simulator";
 import { Driver, type Json } from "./driver";
 import { type Rest, startTestSimulator, type TestSimulator } from "./simulator";
 
-export const TARGET = "iqn.2026-01.test:target1";
-export const iscsiLun = (number: number) => `3600140500000000000000000000000${number}`;
-export const fcLun = (number: number) => `3600a09800000000000000000000000${number}`;
+export { fcLun, iscsiLun, TARGET } from "./hardware";
 
 export const nfs = (name: string) => ({ address: "nas.example.com", path: `/exports/${name}` });
 

@@ -35,6 +35,7 @@ const instanceType = (xml: string) => `<instance_type>${xml}</instance_type>`;
 export const cases = [
   lifecycleCase({
     resource: "Template",
+    waitsForStorage: true,
     async given({ rest }) {
       const { addVm, addDomain, addSnapshot } = computeFixtures(rest);
       await addVm("el8", [{ name: "old" }]);
@@ -81,6 +82,7 @@ export const cases = [
   lifecycleCase({
     resource: "Template",
     title: "as a version, from a disk",
+    waitsForStorage: true,
     since: "3.4",
     async given({ rest }) {
       const { addDisk, addTemplate, addCluster } = computeFixtures(rest);

@@ -11,6 +11,7 @@ const plain = (input: string, element: string, value: string | number | boolean,
 export const cases = [
   lifecycleCase({
     resource: "VmPool",
+    waitsForStorage: true,
     async given({ rest }) {
       const { addTemplate, addCluster } = computeFixtures(rest);
       await addTemplate("el8");

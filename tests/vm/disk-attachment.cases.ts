@@ -39,6 +39,7 @@ export const cases = [
   lifecycleCase({
     resource: "DiskAttachment",
     title: "on a running VM",
+    waitsForStorage: true,
     async given({ rest }) {
       const { addVm, addDisk } = computeFixtures(rest);
       return { vm: (await addVm("db", [{}], { running: true })).id, disk: await addDisk({ name: "pgdata" }) };

@@ -7,6 +7,7 @@ const holds = (names: string[]) => async (it: Subject) =>
 export const cases = [
   lifecycleCase({
     resource: "Snapshot",
+    waitsForStorage: true,
     async given({ rest }) {
       const { addVm } = computeFixtures(rest);
       await addVm("db", [{ name: "root" }, { name: "data" }]);

@@ -39,6 +39,7 @@ export async function removeVm(subject: Subject) {
 export interface VmCase<Given> {
   title: string;
   since?: string;
+  waitsForStorage?: boolean;
   given?(site: VmSite): Promise<Given>;
   inputs?(given: Given): Json;
   steps(given: Given): Step[];
@@ -50,6 +51,7 @@ export function stoppedAndRunning<Given extends Record<string, string>>(vm: VmCa
       resource: "Vm",
       title: `${vm.title}, ${power.state}`,
       isTwin: power.state === "stopped",
+      waitsForStorage: vm.waitsForStorage && power.state === "running",
       since: vm.since,
       given: vm.given && ((site) => vm.given!(siteOf(site))),
       inputs: (given) => ({ name: "web", ...stoppedVm, ...power, ...vm.inputs?.(given) }),

@@ -16,9 +16,10 @@ function texts(block: string, inputs: Record<string, [string, string]>): Step {
   };
 }
 
-/** No reply shows the password, so this looks at what the simulator stores. */
+/** No reply shows the password, so this looks at what the simulator stores. A real engine keeps that to itself. */
 function storesPassword(password: string | undefined, hostName: string): Seen {
-  return async ({ simulator, id }) => {
+  return async ({ simulator, rest, id, path }) => {
+    if (simulator.isReal) return expect((await rest.get(path)).initialization.host_name).toBe(hostName);
     const stored = vms(simulator.engine).get(id)?.settings.initialization;
     expect([stored?.root_password, stored?.host_name]).toEqual([password, hostName]);
   };

@@ -15,6 +15,7 @@ const nic = (xml: string) => (subject: Subject) =>
 
 const disks = stoppedAndRunning({
   title: "disks",
+  waitsForStorage: true,
   async given(site) {
     const fast = await site.addDomain("fast");
     const { id: data } = await site.rest.find("/storagedomains", "data");
@@ -134,6 +135,7 @@ const BLANK = "00000000-0000-0000-0000-000000000000";
 
 const sources = stoppedAndRunning({
   title: "what it is made from",
+  waitsForStorage: true,
   since: "3.5",
   async given(site) {
     const { id: first, sourceId } = await site.addTemplate("el9");
@@ -162,6 +164,7 @@ const sources = stoppedAndRunning({
 const power = lifecycleCase({
   resource: "Vm",
   title: "power",
+  waitsForStorage: true,
   inputs: () => ({ name: "web", ...stoppedVm }),
   steps: () => [
     { set: { state: "running" }, seen: { status: "up" }, drift: (subject) => act(subject, "stop") },

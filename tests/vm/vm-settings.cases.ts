@@ -10,6 +10,7 @@ const idOf = async ({ rest }: VmSite, path: string, name: string): Promise<strin
 
 const general = stoppedAndRunning({
   title: "name, memory and CPUs",
+  waitsForStorage: true,
   steps: (): Step[] => [
     {
       set: { name: "007", description: "Le café", comment: "<&> — 🙂", deleteProtected: true },

@@ -1,0 +1,40 @@
+/** An object must not show by which edits it was reached. Its portrait is all the inputs that an import finds. */
+import { isDeepStrictEqual } from "node:util";
+import { formatPath, isWithin, valueAt, type Path } from "../../provider/lifecycle/values/paths";
+import type { Json } from "../support/driver";
+import { propertyAt } from "./inputs";
+
+/** What the engine draws anew for each object. */
+const DRAWN = /^(name|nics\.[^.]+\.mac)$/;
+
+/** Undeclared inputs that differ by the way, each with the page and the words in which the manual says so. */
+export const STAYING: [resource: RegExp, input: RegExp, page: string, words: string][] = [];
+
+function differences(a: Json, b: Json, path: Path = []): Path[] {
+  if (isDeepStrictEqual(a, b)) return [];
+  const isBlock = (it: Json) => it === undefined || (typeof it === "object" && !Array.isArray(it));
+  if (!isBlock(a) || !isBlock(b)) return [path];
+  return Object.keys({ ...a, ...b }).flatMap((name) => differences(a?.[name], b?.[name], [...path, name]));
+}
+
+/** `way` holds the programs that led to the changed object, and the last of them made the fresh one. */
+export function tracesOfTheWay(resource: string, way: Json[], changed: Json, fresh: Json): string[] {
+  function mayDiffer(path: Path) {
+    if (valueAt(way.at(-1), path) !== undefined && !propertyAt(resource, path).property.shared) return false;
+    const input = formatPath(path);
+    if (DRAWN.test(input) || STAYING.some(([of, it]) => of.test(resource) && it.test(input))) return true;
+    // The reference says of each of these that removing it leaves the value.
+    return path.some((_, at) => {
+      const outer = path.slice(0, at + 1);
+      const found = propertyAt(resource, outer);
+      const wasDeclared = way.some((inputs) => valueAt(inputs, outer) !== undefined);
+      return found.property.keepWhenRemoved && isWithin(outer, found.path) && wasDeclared;
+    });
+  }
+  const shown = (inputs: Json, path: Path) => JSON.stringify(valueAt(inputs, path));
+  return differences(changed, fresh)
+    .filter((path) => !mayDiffer(path))
+    .map(
+      (path) => `${formatPath(path)} is ${shown(changed, path)} after the changes, and ${shown(fresh, path)} when new`,
+    );
+}

@@ -1,0 +1,7 @@
+import { allCases } from "../lifecycle/load";
+import { runLifecycle } from "../lifecycle/run";
+
+runLifecycle(
+  allCases().filter(({ waitsForStorage }) => waitsForStorage),
+  { slowStorage: true },
+);
