@@ -5,6 +5,7 @@ import { formatPath, parsePath } from "../../provider/lifecycle/values/paths";
 import { resources } from "../../provider/resources";
 import { allCases, caseFiles, runnersIn } from "./load";
 import { propertyAt } from "./inputs";
+import { LEFT_BY, STAYING } from "./portrait";
 import type { Step } from "./table";
 
 const cases = allCases();
@@ -16,6 +17,10 @@ test("every file of cases is run", () => {
     return sources.length > 0 && sources.every((source) => source.includes("runLifecycle(casesFor(__filename))"));
   };
   expect(caseFiles.filter((file) => !isRun(file))).toEqual([]);
+});
+
+test.each([...STAYING, ...LEFT_BY])("the manual says what may stay of earlier inputs: %s, %s", (_, __, page, words) => {
+  expect(readFileSync(join(__dirname, "../../docs", page), "utf8").replace(/\s+/g, " ")).toContain(words);
 });
 
 test.each(resources.map((resource) => [resource.name, resource] as const))(

@@ -8,7 +8,15 @@ import { propertyAt } from "./inputs";
 const DRAWN = /^(name|nics\.[^.]+\.mac)$/;
 
 /** Undeclared inputs that differ by the way, each with the page and the words in which the manual says so. */
-export const STAYING: [resource: RegExp, input: RegExp, page: string, words: string][] = [];
+export const STAYING: [resource: RegExp, input: RegExp, page: string, words: string][] = [
+  [/Vm|Template|InstanceType/, /^guaranteedMemory$/, "vms.md", "It does not raise the guarantee when the memory grows"],
+  [/Vm|Template|InstanceType/, /^maxMemory$/, "vms.md", "does not lower the maximum when it shrinks"],
+];
+
+/** The same, for what stays only after some input was declared and removed. */
+export const LEFT_BY: [declared: string, input: RegExp, page: string, words: string][] = [
+  ["instanceType", /^(memory|cpu\.\w+|ioThreads)$/, "vms.md", "keeps the sizes that the type gave it"],
+];
 
 function differences(a: Json, b: Json, path: Path = []): Path[] {
   if (isDeepStrictEqual(a, b)) return [];
@@ -23,6 +31,7 @@ export function tracesOfTheWay(resource: string, way: Json[], changed: Json, fre
     if (valueAt(way.at(-1), path) !== undefined && !propertyAt(resource, path).property.shared) return false;
     const input = formatPath(path);
     if (DRAWN.test(input) || STAYING.some(([of, it]) => of.test(resource) && it.test(input))) return true;
+    if (LEFT_BY.some(([declared, it]) => it.test(input) && way.some((inputs) => declared in inputs))) return true;
     // The reference says of each of these that removing it leaves the value.
     return path.some((_, at) => {
       const outer = path.slice(0, at + 1);

@@ -3,8 +3,8 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { inputsOf, type ScalarShape, type Shape } from "../../provider/lifecycle/schema/shape";
 import { formatPath, type Path } from "../../provider/lifecycle/values/paths";
-import { seededRandom } from "../../simulator/core/random";
 import { definitionOf } from "../lifecycle/inputs";
+import { Dice } from "../model/dice";
 import type { Json } from "../support/driver";
 
 /**
@@ -89,7 +89,7 @@ function noteSpots(spots: Map<string, Spot>, shape: Shape, value: Json, path: Pa
 }
 
 export class Drawing {
-  private readonly random: () => number;
+  private readonly dice: Dice;
   private readonly spots = new Map<string, Spot>();
 
   constructor(
@@ -98,12 +98,12 @@ export class Drawing {
     seed: number,
     private readonly nameStart = "",
   ) {
-    this.random = seededRandom(seed);
+    this.dice = new Dice(seed);
     for (const inputs of stages) noteSpots(this.spots, definitionOf(resource).shape, inputs, [], resource);
   }
 
   one<Item>(items: readonly Item[]): Item {
-    return items[Math.floor(this.random() * items.length)];
+    return this.dice.pick(items) as Item;
   }
 
   /** Up to `count` edits, each of another input. An undefined value removes the input. */

@@ -65,15 +65,17 @@ siteTest("a medium that is nowhere is named before the VM is made", async (site)
   await vm.preview(inputs);
 });
 
-siteTest(
-  "a medium that is nowhere is a warning where an ISO domain may be hidden",
-  async (site) => {
-    const stack = new Driver(site.simulator.env);
-    await stack.resource("Vm").preview({ ...web, cdrom: "instal.iso" });
-    expect(stack.logs.join()).toMatch(/warning: cdrom: .*"instal.iso"/);
-  },
-  { engineVersion: "4.3" },
-);
+siteTest("a medium that is nowhere is a warning for a user, from whom an ISO domain may be hidden", async (site) => {
+  await site.stack.create("User", "alice", { name: "alice", domain: "staff-authz" });
+  await site.stack.create("Permission", "alice", {
+    role: "PowerUserRole",
+    user: "alice@staff-authz",
+    dataCenter: "Default",
+  });
+  const stack = new Driver({ ...site.simulator.env, OVIRT_USERNAME: "alice@staff" });
+  await stack.resource("Vm").preview({ name: "web", cluster: "Default", cdrom: "instal.iso" });
+  expect(stack.logs.join()).toMatch(/warning: cdrom: .*"instal.iso"/);
+});
 
 siteTest("guest set-up that the guest will not get is a warning, which quotes none of it", async (site) => {
   const said = (cloudInit: object) => site.logsOf(() => site.stack.resource("Vm").preview({ ...web, cloudInit }));
