@@ -1,7 +1,8 @@
-/** The real programs that the tests set beside the provider: the official SDK, Ansible, the image daemon, QEMU, sshd. */
+/** The real programs that the tests set beside the provider: the official SDK, Ansible, the image daemon and others. */
 import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { ensureCloudInit } from "./cloud-init";
 import { ensureSshServer } from "./ssh-server";
 import { CACHE, onPath, say } from "./toolchain";
 
@@ -47,6 +48,7 @@ function ensureSystemPackages(): void {
 export function ensureOutsideClients(): void {
   ensureSystemPackages();
   ensureSshServer();
+  ensureCloudInit();
   const stamp = join(VENV, "installed.txt");
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === PYTHON_PACKAGES.join("\n")) return;
   say(`Installing the Python clients in ${VENV}, once. It takes about two minutes.`);
