@@ -17,8 +17,8 @@ export interface Context {
   directory: Directory;
   /** For reads that hold for a whole run, such as the list of operating systems. */
   memo: Memo;
-  /** What the earlier steps of a preview will create. */
-  planned: { names: ReadonlySet<string>; resources: ReadonlySet<string> };
+  /** What the earlier steps of a preview will create, and the ids of the objects that they will update. */
+  planned: { names: ReadonlySet<string>; resources: ReadonlySet<string>; updates: ReadonlySet<string> };
   /** The resource's own notes, kept in its state. Change them in place. They are not secret. */
   notes: Values;
   warn(message: string): void;

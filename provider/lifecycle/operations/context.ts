@@ -42,7 +42,7 @@ export function contextOf(operation: Operation, notes: Values = {}, activity?: A
     inform,
     importCommand,
     memo: run.memo,
-    planned: { names: run.plannedNames, resources: run.plannedResources },
+    planned: { names: run.plannedNames, resources: run.plannedResources, updates: run.plannedUpdates },
     directory: new Directory(engine, run.memo),
     others: () => run.othersThan(activity),
     isWanted: (kind, id) => run.custody.isWanted({ resource: kind.type, id }),

@@ -144,6 +144,7 @@ export async function previewUpdate(
   }
   const context = contextOf(operation, bookkeepingOf(request.stored.state).notes);
   const { goal, seen, wanted, changes, unsettled } = await plan(resource, operation, context, request, true);
+  if (changes.has()) operation.run.plannedUpdates.add(goal.id);
   // What a failed create never made has no outputs yet.
   const actual = goal.creating ? undefined : seen.actual;
   return predictOutputs(shape, { declared: goal.declared, wanted, actual, changes, unsettled });

@@ -13,6 +13,8 @@ export class Run {
   readonly plannedNames = new Set<string>();
   /** The resources, such as `Disk`, of which they will create any. */
   readonly plannedResources = new Set<string>();
+  /** The ids of the objects that they will update, whose present settings a later step must not judge by. */
+  readonly plannedUpdates = new Set<string>();
   /** Ids of objects whose names this run frees, by renaming or replacing them. */
   readonly yieldingNames = new Set<string>();
 
