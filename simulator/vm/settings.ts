@@ -1,5 +1,6 @@
 /** How a request body changes a machine's settings. */
 import type { CustomProperty, Display, Vm, VmBase } from "../../model";
+import type { ClusterRecord } from "../inventory/infrastructure/records";
 import { OPERATING_SYSTEMS } from "../inventory/vms/operating-systems";
 import type { Settings } from "../inventory/vms/records";
 import { mergeInitialization } from "./initialization";
@@ -196,6 +197,8 @@ function displayChanges(settings: Settings, { type, video_type: card }: Display 
   if (!protocol) return {};
   const isUefiServer = settings.type === "server" && /ovmf|secure_boot/.test(settings.biosType ?? "");
   const picked = protocol === "vnc" && isUefiServer ? "bochs" : "qxl";
+  // No system has had this card since level 4.3, and the engine picks another without a word.
+  if (card === "cirrus") return { graphics: [protocol], videoType: picked };
   return { graphics: [protocol], videoType: (!isAdd && card) || (type ? picked : settings.videoType) };
 }
 
@@ -239,4 +242,8 @@ export function normalised(sent: Settings, instanceType?: Settings): Settings {
 
 export function cpuCount({ sockets, cores, threads }: Settings): number {
   return sockets * cores * threads;
+}
+
+export function offersRng(cluster: ClusterRecord, { rng }: Settings): boolean {
+  return rng?.source !== "hwrng" || (cluster.settings.required_rng_sources ?? []).includes("hwrng");
 }

@@ -11,7 +11,7 @@ import { instanceTypes, templates, vms } from "../inventory/vms/tables";
 import { findCluster } from "./add/register";
 import { assertNumaFits } from "./devices/numa";
 import { changesOnlySockets, hotSetMemory, hotSetSockets, validateHotSet } from "./hot-set";
-import { applySettings, normalised, pick } from "./settings";
+import { applySettings, normalised, offersRng, pick } from "./settings";
 import { assertNameFree, nameLock, validateFields, validateSettings, withHostIds } from "./validation";
 
 const ACTION = "edit VM";
@@ -99,7 +99,9 @@ export function saveVm(request: Request, vm: VmRecord, sent: Settings, forNextRu
   const now = vm.settings;
   const cluster = clusters(engine).require(vm.clusterId);
   const quotaId = sent.quotaId ?? defaultQuota(engine, cluster.dataCenterId)?.id;
-  const wanted = normalised({ ...sent, quotaId }, instanceTypes(engine).get(sent.instanceTypeId)?.settings);
+  // The inner command that would store the source fails, which is only logged.
+  const rng = offersRng(cluster, sent) ? sent.rng : now.rng;
+  const wanted = normalised({ ...sent, quotaId, rng }, instanceTypes(engine).get(sent.instanceTypeId)?.settings);
   request.job(`Editing VM ${now.name} properties`);
   validateFields(ACTION, wanted);
   engine.locks.assertFree(ACTION, vm.id, nameLock(wanted.name));
@@ -113,7 +115,7 @@ export function saveVm(request: Request, vm: VmRecord, sent: Settings, forNextRu
   if (vm.run && !forNextRun) validateHotSet(request, vm, wanted);
   validateSettings(engine, ACTION, wanted, cluster, now);
   if (wanted.cpuPinningPolicy !== "resize_and_pin_numa") assertNumaFits(engine, wanted, vm.numaNodes);
-  if (!wanted.virtioScsi && vm.attachments.some((attachment) => attachment.interface === "virtio_scsi")) {
+  if (!wanted.virtioScsi && vm.attachments.some((it) => it.active && it.interface === "virtio_scsi")) {
     throw conflict("Cannot disable VirtIO-SCSI when disks with a VirtIO-SCSI interface are plugged into the VM.");
   }
   if (vm.status === "down") storeSettings(engine, vm, wanted);

@@ -5,27 +5,17 @@ import { disks } from "../inventory/disks/tables";
 import { dataCenterOfCluster, isoFiles } from "../inventory/infrastructure/queries";
 import type { ClusterRecord } from "../inventory/infrastructure/records";
 import { cpuProfiles, domains, hosts, quotas } from "../inventory/infrastructure/tables";
+import { customPropertiesAt, memoryLimitMb, mostCpus, mostSockets } from "../inventory/vms/configuration";
 import { DESCRIPTION_CHARACTERS, NAME_CHARACTERS } from "../inventory/vms/guards";
-import { OPERATING_SYSTEMS, supportsQ35, unsupportedCpus } from "../inventory/vms/operating-systems";
+import { bitsOf, OPERATING_SYSTEMS, supportsQ35, supportsVirtioScsi, unsupportedCpus } from "../inventory/vms/operating-systems";
 import type { Settings } from "../inventory/vms/records";
 import { vms } from "../inventory/vms/tables";
 import { assertDomainActive } from "../storage/disks/rules";
+import { cpusOf } from "./cpu-sets";
+import { validateHardwareFields } from "./fields";
 import { cloudInitProblems } from "./initialization";
 import { cpuCount } from "./settings";
 import { isTimeZoneOf } from "./time-zones";
-
-const PLATFORM_LIMIT_MB = 16 * 1024 ** 2;
-
-const CUSTOM_PROPERTIES: Record<string, RegExp> = {
-  sap_agent: /^(true|false)$/,
-  sndbuf: /^\d+$/,
-  vhost: /^[\w-]*:(true|false)(,[\w-]*:(true|false))*$/,
-  viodiskcache: /^(none|writeback|writethrough)$/,
-  hugepages: /^\d+$/,
-  scsi_hostdev: /^(scsi_generic|scsi_block|scsi_hd|virtio_blk_pci)$/,
-  nvram_template: /^/,
-  extra_cpu_flags: /^[+-]?[\w-]+(,[+-]?[\w-]+)*$/,
-};
 
 /** Pinned hosts may be given by name. */
 export function withHostIds<Body extends VmBase>(engine: Engine, body: Body): Body {
@@ -53,6 +43,7 @@ export function validateFields(action: string, settings: Settings, path = "vmSta
       `${path}description`,
     );
   }
+  validateHardwareFields(action, settings, path);
   if (settings.timeZone && !isTimeZoneOf(settings.osType, settings.timeZone)) {
     throw invalidAttribute(`Cannot ${action}. Invalid time zone for given OS type.`, "vmStatic");
   }
@@ -88,13 +79,14 @@ export function memoryAboveMaximum(action: string, memoryMb: number, maxMb: numb
   return conflict(`Cannot ${action}. Memory size (${memoryMb}MB) cannot exceed maximum memory size (${maxMb}MB).`);
 }
 
-function validateMemory(action: string, { memoryMb, guaranteedMb, maxMemoryMb }: Settings): void {
+function validateMemory(action: string, { memoryMb, guaranteedMb, maxMemoryMb, osType }: Settings, minor: number): void {
+  const limitMb = memoryLimitMb(minor, bitsOf(osType));
   if (guaranteedMb > memoryMb)
     throw badRequest(`Cannot ${action}. Physical Memory Guaranteed cannot exceed Memory Size.`);
   if (memoryMb > maxMemoryMb) throw memoryAboveMaximum(action, memoryMb, maxMemoryMb);
-  if (maxMemoryMb > PLATFORM_LIMIT_MB) {
+  if (maxMemoryMb > limitMb) {
     throw badRequest(
-      `Cannot ${action}. Maximum memory (${maxMemoryMb}MB) cannot exceed platform limit (${PLATFORM_LIMIT_MB}MB).`,
+      `Cannot ${action}. Maximum memory (${maxMemoryMb}MB) cannot exceed platform limit (${limitMb}MB).`,
     );
   }
 }
@@ -102,8 +94,8 @@ function validateMemory(action: string, { memoryMb, guaranteedMb, maxMemoryMb }:
 function validateCpu(action: string, settings: Settings, cluster: ClusterRecord): void {
   const { minor } = settings.customCompatibilityVersion ?? cluster.version;
   const exceeded = (what: string): Error => conflict(`Cannot ${action}. Maximum number of ${what}`);
-  if (cpuCount(settings) > (minor >= 6 ? 710 : 384)) throw exceeded("CPUs exceeded.");
-  if (settings.sockets > (minor >= 6 ? 10_000 : 16)) throw exceeded("sockets exceeded.");
+  if (cpuCount(settings) > mostCpus(minor)) throw exceeded("CPUs exceeded.");
+  if (settings.sockets > mostSockets(minor)) throw exceeded("sockets exceeded.");
   if (settings.cores > 254) throw exceeded("CPUs per socket exceeded.");
   if (settings.threads > 8) throw exceeded("threads per cpu exceeded");
   if (settings.cores < 1) throw conflict("Minimum number of CPU per socket cannot be less than 1");
@@ -111,6 +103,16 @@ function validateCpu(action: string, settings: Settings, cluster: ClusterRecord)
   if (settings.threads < 1) throw conflict("Minimum number of threads per CPU cannot be less than 1");
   if (settings.osType === "windows_11" && cpuCount(settings) < 2) {
     throw conflict(`Cannot ${action}. The guest OS requires at least 2 CPUs.`);
+  }
+  const idBits = Math.ceil(Math.log2(settings.cores)) + Math.ceil(Math.log2(settings.threads));
+  const isNumbered = settings.biosType === "i440fx_sea_bios" && cluster.architecture === "x86_64";
+  const isTooMany = settings.sockets > 2 ** (8 - idBits) || cpuCount(settings) > 240;
+  if (isNumbered && isTooMany && settings.cpuPinningPolicy !== "resize_and_pin_numa")
+    throw badRequest("Too many cores and threads");
+  if (settings.cpuPinningPolicy === "dedicated" && minor < 7) {
+    throw badRequest(
+      `Cannot ${action}. The CPU Pinning policy 'Dedicated' requires cluster compatibility version 4.7 or higher.`,
+    );
   }
   const hasPins = settings.vcpuPins.length > 0;
   if (hasPins !== (settings.cpuPinningPolicy === "manual")) {
@@ -125,6 +127,7 @@ function validateCpu(action: string, settings: Settings, cluster: ClusterRecord)
   if (settings.vcpuPins.some(({ vcpu = 0 }) => vcpu >= cpuCount(settings))) {
     throw badRequest("CPU pinning validation failed - virtual CPU does not exist in vm.");
   }
+  if (settings.vcpuPins.some(({ cpu_set }) => cpusOf(cpu_set).length === 0)) throw badRequest("Cannot pin a vCPU to no pCPU.");
 }
 
 function validateSystem(action: string, settings: Settings, cluster: ClusterRecord): void {
@@ -149,7 +152,16 @@ function validateSystem(action: string, settings: Settings, cluster: ClusterReco
   if (settings.biosType?.startsWith("q35") && !supportsQ35(settings.osType)) {
     throw conflict(`Cannot ${action}. Q35 chipset is not supported by the guest OS ${system?.description}.`);
   }
-  if (settings.tpm && (!uefi || system?.tpm_support === "unsupported" || cluster.version.minor < 6)) {
+  if (settings.biosType === "q35_secure_boot" && /^windows_7/.test(settings.osType)) {
+    throw conflict(`Cannot ${action}. SecureBoot is not supported by the guest OS ${system?.description}.`);
+  }
+  if (settings.virtioScsi && !supportsVirtioScsi(settings.osType)) {
+    throw badRequest(
+      `Cannot ${action}. Selected operation system does not support VirtIO-SCSI. Please disable VirtIO-SCSI for the VM.`,
+    );
+  }
+  const { minor } = settings.customCompatibilityVersion ?? cluster.version;
+  if (settings.tpm && (!uefi || system?.tpm_support === "unsupported" || minor < 6)) {
     throw badRequest(
       `Cannot ${action}. TPM device is not supported on '${cluster.architecture}' architecture, or for the guest OS, or UEFI firmware is not enabled, or insufficient compatibility level (4.6 required by default).`,
     );
@@ -163,7 +175,8 @@ function validateSystem(action: string, settings: Settings, cluster: ClusterReco
   }
 }
 
-function validateCustomProperties(action: string, { customProperties }: Settings): void {
+function validateCustomProperties(action: string, { customProperties }: Settings, minor: number): void {
+  const known = customPropertiesAt(minor);
   if (customProperties.some(({ value }) => value === undefined)) {
     throw badRequest(`Cannot ${action} if custom properties are in invalid format. Please check the input.`);
   }
@@ -173,12 +186,12 @@ function validateCustomProperties(action: string, { customProperties }: Settings
       `Cannot ${action} if some of the specified custom properties ${problem}. The keys are: ${keys.join(",")}`,
     );
   };
-  const unknown = customProperties.filter(({ name = "" }) => !Object.hasOwn(CUSTOM_PROPERTIES, name));
+  const unknown = customProperties.filter(({ name = "" }) => !Object.hasOwn(known, name));
   refuse(
     "are not configured by the system",
     unknown.map(({ name }) => name),
   );
-  const illegal = customProperties.filter(({ name = "", value = "" }) => !CUSTOM_PROPERTIES[name]?.test(value));
+  const illegal = customProperties.filter(({ name = "", value = "" }) => !known[name]?.test(value));
   refuse(
     "have illegal values",
     illegal.map(({ name }) => name),
@@ -229,11 +242,12 @@ export function validateSettings(
   cluster: ClusterRecord,
   old?: Settings,
 ): void {
-  validateCustomProperties(action, settings);
+  const { minor } = settings.customCompatibilityVersion ?? cluster.version;
+  validateCustomProperties(action, settings, minor);
   validateSystem(action, settings, cluster);
   validateReferences(engine, action, settings, cluster, old);
   validateCpu(action, settings, cluster);
-  validateMemory(action, settings);
+  validateMemory(action, settings, minor);
   if (settings.priority < 0 || settings.priority > 100) {
     throw badRequest("VM priority value passed the permitted max value, value should be between 0 and 100.");
   }

@@ -47,8 +47,8 @@ const general = stoppedAndRunning({
       drift: topology("<cores>1</cores><threads>1</threads>"),
     },
     {
-      set: { "cpu.mode": "HOST_PASSTHROUGH", "cpu.model": "Nehalem", "cpu.pinningPolicy": "dedicated" },
-      seen: { "cpu.mode": "host_passthrough", custom_cpu_model: "Nehalem", cpu_pinning_policy: "dedicated" },
+      set: { "cpu.mode": "HOST_PASSTHROUGH", "cpu.model": "Nehalem", "cpu.pinningPolicy": "isolate_threads" },
+      seen: { "cpu.mode": "host_passthrough", custom_cpu_model: "Nehalem", cpu_pinning_policy: "isolate_threads" },
       drift: vm("<cpu><mode>custom</mode></cpu><custom_cpu_model/><cpu_pinning_policy>none</cpu_pinning_policy>"),
     },
     {

@@ -20,6 +20,7 @@ import { IN_TRANSITION, waitForDisk } from "../storage/disk/edits";
 import { readOnlyProblem } from "../storage/disk/layout";
 import { describeSnapshots, lastingSnapshots } from "./inputs/disks/snapshots";
 import { attachmentsOf, isRunning, onVm } from "./neighbours";
+import { checkAttachment } from "./rules/attachment";
 import { awaitRollBackOf } from "./steps/stateless";
 
 const { required, optional } = propertiesOf("DiskAttachment");
@@ -98,7 +99,9 @@ export const diskAttachment = defineResource({
     if (refusal) problem("readOnly", refusal);
   },
 
-  async plan({ engine, directory, known, current, changes, preview, warn }) {
+  async plan(step) {
+    const { engine, directory, known, current, changes, preview, warn } = step;
+    await checkAttachment(step);
     const holder = preview && known.vm ? await directory.known(kinds.vm, known.vm) : undefined;
     if (holder?.stateless && isRunning(holder))
       warn(`VM ${holder.name} is running stateless, so its next stop may undo this change. Stop the VM first.`);

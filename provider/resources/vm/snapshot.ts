@@ -5,18 +5,21 @@ import {
   collectionPath,
   defineResource,
   flag,
+  inputName,
   kinds,
   listed,
   ownerIdOf,
+  pathOf,
   propertiesOf,
   PropertyError,
   reference,
   text,
+  warnOfRefusal,
   type Context,
 } from "../../lifecycle";
 import { IN_TRANSITION } from "../storage/disk/edits";
 import { descriptionProblem } from "../storage/disk/texts";
-import { attachmentsOf, attachmentsTo, onVm } from "./neighbours";
+import { attachmentsOf, attachmentsTo, isRunning, onVm } from "./neighbours";
 import { awaitRollBackOf } from "./steps/stateless";
 
 const { required, optional, output } = propertiesOf("Snapshot");
@@ -102,9 +105,22 @@ export const snapshot = defineResource({
     return actual;
   },
 
-  async plan({ known, current }) {
-    const problem = !current && descriptionProblem(known.description);
+  async plan(step) {
+    const { engine, known, current, preview, planned, isUnknown, warn } = step;
+    if (current) return;
+    const problem = descriptionProblem(known.description);
     if (problem) throw new PropertyError("description", problem);
+    if (!preview || !known.vm || planned.updates.has(known.vm)) return;
+    const vm = await engine.find("Vm", pathOf(kinds.vm, known.vm), { allContent: known.memory });
+    if (!vm) return;
+    if (vm.stateless && isRunning(vm))
+      warnOfRefusal(step, "vm", `VM ${vm.name} runs stateless, and would get a snapshot`, "it is stopped first");
+    if (known.memory && !isRunning(vm)) warn(`${inputName("memory")}: VM ${vm.name} is stopped, so none is saved.`);
+    else if (known.memory && vm.tpm_enabled)
+      warnOfRefusal(step, "memory", `VM ${vm.name} has a TPM, and its memory would be saved`, "it is stopped first");
+    const chosen = known.disks && !isUnknown("disks") && (await choose(step, known.vm, known.disks));
+    if (chosen instanceof PropertyError && !planned.resources.has("DiskAttachment"))
+      warnOfRefusal(step, chosen.path, chosen.reason.slice(0, -1), "this run attaches such a disk");
   },
 
   createsAfter: ({ wanted }) => (wanted.disks ? undefined : attachmentsTo(wanted.vm)),

@@ -7,6 +7,7 @@ import { vmProperties } from "./inputs/properties";
 import { settingsOf } from "./inputs/settings";
 import { sourceHeld, sourceTemplateOf } from "./inputs/source";
 import { plannedStops } from "./neighbours";
+import { checkRules } from "./rules";
 import { createVm } from "./steps/create";
 import { deleteVm, planVmReplacement, vmSnapshots } from "./steps/delete";
 import { importedInputs } from "./steps/import";
@@ -40,6 +41,7 @@ export const vm = defineResource({
     const base = step.current?.actual ?? (template && settingsOf(template));
     for (const block of BLOCKS) await block.plan?.(step, base);
     if (step.known.finalBackup) await planStrategy(step, "finalBackup.strategy", step.known.finalBackup.strategy);
+    await checkRules(step, base);
     previewPlan(step);
     unsettleOutputs(step);
     if (step.preview && step.current && (step.known.state === "stopped" || step.isUnknown("state")))

@@ -22,3 +22,11 @@ export function unsupportedCpus(osType: string): string[] {
 export function supportsQ35(osType: string): boolean {
   return !/^(rhel_[345]|windows_(xp|2003))(x64)?$/.test(osType);
 }
+
+export function supportsVirtioScsi(osType: string): boolean {
+  return !/^(rhel_[345](x64)?|windows_xp|sles_11_ppc64)$/.test(osType);
+}
+
+export function bitsOf(osType: string): 32 | 64 {
+  return /^(rhel_\d|windows_(xp|200\d|[78]|10)|freebsd)$/.test(osType) ? 32 : 64;
+}

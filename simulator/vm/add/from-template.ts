@@ -14,6 +14,7 @@ import { disksOf } from "../../inventory/disks/tables";
 import { dataCenterOfCluster } from "../../inventory/infrastructure/queries";
 import type { ClusterRecord } from "../../inventory/infrastructure/records";
 import { assertDisksUsable } from "../../inventory/vms/guards";
+import { supportsVirtioScsi } from "../../inventory/vms/operating-systems";
 import {
   BLANK_TEMPLATE_ID,
   type InstanceTypeRecord,
@@ -25,7 +26,7 @@ import { planCopy, type CopyPlan } from "../../storage/disks/copy";
 import { topLayer } from "../../storage/disks/layers";
 import { assertDomainsActive, assertInDataCenter, findDomain } from "../../storage/disks/rules";
 import { freshNics } from "../devices/macs";
-import { applySettings, normalised, pick } from "../settings";
+import { applySettings, normalised, offersRng, pick } from "../settings";
 import { ADD_VM, attachCopies, completeAdd, inCluster, registerVm, validateNewVm, type AddedVm } from "./register";
 
 export interface TemplateOptions {
@@ -83,7 +84,9 @@ function settingsFor(engine: Engine, sent: Vm, cluster: ClusterRecord, template:
     usb: false,
     useLatestTemplateVersion: sent.use_latest_template_version ?? false,
   };
-  return normalised(withMemoryDefaults(applySettings(inherited, sent, "add"), sent, cluster), type);
+  const settings = withMemoryDefaults(applySettings(inherited, sent, "add"), sent, cluster);
+  const virtioScsi = sent.virtio_scsi?.enabled ?? (settings.virtioScsi && supportsVirtioScsi(settings.osType));
+  return normalised({ ...settings, virtioScsi, guaranteedMb: settings.guaranteedMb || settings.memoryMb }, type);
 }
 
 /** `disk_attachments` creates nothing: it only overrides the template's disks, by their ids. */
@@ -128,6 +131,7 @@ export function addFromTemplate(request: Request, sent: Vm, cluster: ClusterReco
   const settings = settingsFor(engine, sent, cluster, template.settings, type?.settings);
   engine.locks.assertFree(ADD_VM, template.id);
   validateNewVm(engine, settings, cluster, sent.id);
+  if (sent.rng_device && !offersRng(cluster, settings)) throw badRequest("Internal Engine Error");
   if (template.status !== "ok") throw conflict("Template is currently locked (temporarily).");
   if (!isUsableIn(engine, template, cluster)) {
     throw conflict(`Cannot ${ADD_VM}. The target Data Center does not contain the Template.`);

@@ -81,7 +81,7 @@ export function watchdogRoutes(router: Router, owner: DeviceOwner): void {
     const { model = old.model, action = old.action } = request.body("Watchdog");
     if (!model || !action) throw incomplete("Watchdog", action ? "model" : "action", "add");
     if (model !== "i6300esb") {
-      throw badRequest("Cannot add Watchdog. Selected watchdog model is not supported by the operating system.");
+      throw badRequest("Cannot ${action} ${type}. Selected watchdog model is not supported by the operating system.");
     }
     change(request, owner, { watchdog: { model, action } });
     return all(request)[0] ?? {};

@@ -76,15 +76,21 @@ function assertFits(
   vm: VmRecord,
   attachment: AttachmentRecord,
   hotPlug: boolean,
+  alias = disks(engine).get(attachment.diskId)?.alias,
 ): void {
   assertInterface(action, vm, attachment, hotPlug);
+  if (attachment.passDiscard && !["virtio_scsi", "ide", "sata"].includes(attachment.interface)) {
+    throw badRequest(
+      `Cannot ${action}. Enable discard for ${alias} is supported only by VirtIO-SCSI and IDE disk interfaces.`,
+    );
+  }
   if (attachment.readOnly && (attachment.interface === "ide" || attachment.interface === "sata")) {
     throw badRequest(`Cannot ${action}. ${attachment.interface.toUpperCase()} disks can't be read-only.`);
   }
   const boot = vm.attachments.find((other) => other.bootable && other.diskId !== attachment.diskId);
   if (attachment.bootable && boot) {
-    const alias = disks(engine).get(boot.diskId)?.alias;
-    throw conflict(`Cannot ${action}. Disk ${alias} in VM ${vm.settings.name} is already marked as boot.`);
+    const other = disks(engine).get(boot.diskId)?.alias;
+    throw conflict(`Cannot ${action}. Disk ${other} in VM ${vm.settings.name} is already marked as boot.`);
   }
 }
 
@@ -157,7 +163,7 @@ function attachNew(request: Request, vm: VmRecord, sent: DiskAttachment, sentDis
     validate() {
       assertStorageIdle(engine, action, vm);
       assertStatus(action, vm, "up", "paused", "down");
-      assertFits(engine, action, vm, attachment, false);
+      assertFits(engine, action, vm, attachment, false, sentDisk.alias ?? sentDisk.name);
     },
     onReady(ready) {
       const pluggable = interfacesOf(vm, vm.run !== undefined).includes(attachment.interface);

@@ -11,9 +11,10 @@ import {
   type Request,
 } from "../../core";
 import { clusterHasNetwork, missingNetworks } from "../../inventory/infrastructure/queries";
-import { hosts, vnicProfiles } from "../../inventory/infrastructure/tables";
+import { clusters, hosts, vnicProfiles } from "../../inventory/infrastructure/tables";
 import { vmEvent } from "../../inventory/vms/events";
 import { hostFails } from "../../inventory/vms/host-work";
+import { isWindows } from "../../inventory/vms/operating-systems";
 import type { NicRecord, VmRecord } from "../../inventory/vms/records";
 import { freeMac, noteMacs, rivalFor } from "./macs";
 
@@ -40,12 +41,14 @@ export function overlayNic(old: NicRecord | undefined, sent: Nic): NicRecord {
   const mac = sent.mac?.address?.toLowerCase() ?? old?.mac;
   if (!/^[\w.-]+$/.test(name))
     throw invalidAttribute('Name must be formed of alphanumeric characters, numbers or "-_.".', "nic.name");
-  if (mac !== undefined && !/^[0-9a-f]{2}(:[0-9a-f]{2}){5}$/.test(mac)) {
+  if (mac !== undefined && (!/^[0-9a-f]{2}(:[0-9a-f]{2}){5}$/.test(mac) || mac === "00:00:00:00:00:00")) {
     throw invalidAttribute(
       'MAC address must be in format "HH:HH:HH:HH:HH:HH" where H is a hexadecimal character (either a digit or A-F, case is insignificant).',
       "nic.macAddress",
     );
   }
+  if (mac !== undefined && parseInt(mac, 16) % 2 === 1)
+    throw invalidAttribute("Multi-cast MAC address is not allowed.", "nic.macAddress");
   return {
     ...old,
     id: old?.id ?? newId(),
@@ -76,6 +79,25 @@ export function validateNic(
   }
 }
 
+function assertCardFits(engine: Engine, verb: string, { settings, clusterId }: VmRecord, nic: NicRecord): void {
+  const isOffered: Partial<Record<NicRecord["interface"], boolean>> = {
+    spapr_vlan: settings.architecture === "ppc64",
+    rtl8139_virtio: isWindows(settings.osType),
+    e1000e: clusters(engine).require(clusterId).version.minor >= 7,
+  };
+  if (isOffered[nic.interface] === false) {
+    throw badRequest(
+      `Cannot ${verb} Interface. The network interface type is not compatible with the selected operating system.`,
+    );
+  }
+  const passesThrough = vnicProfiles(engine).get(nic.vnicProfileId)?.passThrough === true;
+  if (passesThrough !== (nic.interface === "pci_passthrough")) {
+    throw conflict(
+      `Cannot ${verb} Interface. The network interface type doesn't match the profile. Virtual machine interface of type 'PCI Passthrough' should have 'Passthrough' profile and vice versa.`,
+    );
+  }
+}
+
 function assertSettled(engine: Engine, verb: string, vm: VmRecord): void {
   engine.locks.assertFree(`${verb} Interface`, vm.id);
   if (["up", "down", "image_locked"].includes(vm.status)) return;
@@ -98,6 +120,7 @@ export function saveNic(request: Request, vm: VmRecord, old: NicRecord | undefin
   const nic = overlayNic(old, sent);
   assertSettled(engine, verb, vm);
   validateNic(engine, verb, vm, nic);
+  assertCardFits(engine, verb, vm, nic);
   const rival = nic.mac !== undefined && nic.mac !== old?.mac && rivalFor(engine, vm.clusterId, nic.mac);
   if (rival) throw conflict(`MAC Address ${nic.mac} is already in use by VM or snapshot: ${rival.settings.name}.`);
   if (vm.run && old?.plugged && nic.plugged && (nic.mac !== old.mac || nic.interface !== old.interface)) {

@@ -37,8 +37,8 @@ const OWN_FILTERS: HostFilter[] = [
   },
   {
     name: "CPU",
-    objection: (_engine, _vm, _host, settings) =>
-      cpuCount(settings) > HOST_CPU_COUNT && "it has an insufficient amount of CPU cores to run the VM",
+    objection: (_engine, _vm, _host, { sockets, cores }) =>
+      sockets * cores > HOST_CPU_COUNT && "it has an insufficient amount of CPU cores to run the VM",
   },
   { name: "Memory", objection: memoryObjection },
   {

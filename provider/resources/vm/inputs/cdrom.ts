@@ -48,6 +48,9 @@ async function planMedium(step: VmPlan, medium: string, clusterId: string): Prom
   }
   const mayExist = async (): Promise<boolean> =>
     (await fileIdOf(step, medium, clusterId)) !== medium || hasIsoDomain(step, clusterId);
+  const isOnDomain = (await fileIdOf(step, medium, clusterId)) === medium && !planned.names.has(medium);
+  if (preview && isOnDomain && !/.\.iso$/i.test(medium) && (await hasIsoDomain(step, clusterId)))
+    warn(`${inputName("cdrom")}: there is no ISO disk "${medium}", and a file on the ISO domain must end in .iso.`);
   if ((await mayExist()) || planned.names.has(medium) || planned.resources.has("StorageDomain")) return;
   // Only an administrator sees every domain, and only an administrator is told the engine's id.
   if (!(await engine.installation()).instanceId) {

@@ -5,7 +5,7 @@ import type { Block } from "./block";
 const { optional } = propertiesOf("VmBase");
 
 /** What the engine gives a new VM as its maximum, in multiples of its memory. */
-const HEADROOM = 4;
+export const HEADROOM = 4;
 
 export const memoryProperties = {
   memory: optional(size({ min: MiB, multipleOf: MiB }), {

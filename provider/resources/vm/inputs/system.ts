@@ -1,6 +1,6 @@
 /** The guest's operating system, and how the machine boots it. */
 import { z } from "zod";
-import { ENUMS, type VmBase } from "../../../../model";
+import { ENUMS, type OperatingSystemInfo, type VmBase } from "../../../../model";
 import { EngineError } from "../../../api";
 import {
   choice,
@@ -116,10 +116,10 @@ export function isWindows(osType: string | undefined): boolean {
 }
 
 /** Empty where the engine does not list them. */
-function operatingSystems({ engine, memo }: Context): Promise<string[]> {
-  return memo.once("OperatingSystemInfo", "names", async () => {
+function operatingSystems({ engine, memo }: Context): Promise<OperatingSystemInfo[]> {
+  return memo.once("OperatingSystemInfo", "all", async () => {
     try {
-      return (await engine.list("OperatingSystemInfo", "operatingsystems")).flatMap(({ name }) => name ?? []);
+      return await engine.list("OperatingSystemInfo", "operatingsystems");
     } catch (error) {
       if (error instanceof EngineError && ["refused", "unsupported"].includes(error.kind)) return [];
       throw error;
@@ -127,9 +127,13 @@ function operatingSystems({ engine, memo }: Context): Promise<string[]> {
   });
 }
 
+export async function operatingSystemNamed(context: Context, type: string): Promise<OperatingSystemInfo | undefined> {
+  return (await operatingSystems(context)).find(({ name = "" }) => sameWord(name, type));
+}
+
 /** The engine's spelling of an operating system's name. It would silently store any other as "other". */
 export async function knownOsType(context: Context, type: string): Promise<string> {
-  const names = await operatingSystems(context);
+  const names = (await operatingSystems(context)).flatMap(({ name }) => name ?? []);
   const known = names.length === 0 ? type : names.find((name) => sameWord(name, type));
   if (known) return known;
   throw new PropertyError(

@@ -1,6 +1,6 @@
 import type { VirtualNumaNode } from "../../../../model";
 import { toEngine } from "../../../lifecycle";
-import type { VmUpdate } from "../inputs/block";
+import type { SomeVm, VmUpdate } from "../inputs/block";
 import { node, nodesOf } from "../inputs/numa";
 
 /** The engine checks the nodes against each other and the VM at every step, so all go before any comes. */
@@ -13,9 +13,9 @@ export async function removeNumaNodes(step: VmUpdate): Promise<void> {
   }
 }
 
-export async function addNumaNodes(step: VmUpdate): Promise<void> {
+export async function addNumaNodes(step: VmUpdate, nodes: SomeVm["numaNodes"] = step.wanted.numaNodes): Promise<void> {
   if (!step.changes.has("numaNodes")) return;
-  for (const [index, values] of (step.wanted.numaNodes ?? []).entries()) {
+  for (const [index, values] of (nodes ?? []).entries()) {
     const body = { ...toEngine<VirtualNumaNode>(node, { ...step.actual.numaNodes?.[index], ...values }), index };
     await step.engine.add("VirtualNumaNode", `${step.path}/numanodes`, body, {
       doing: `adding NUMA node ${index} to ${step.label}`,

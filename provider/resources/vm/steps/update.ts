@@ -1,6 +1,6 @@
 /** An update of a VM, top to bottom: the plan, then its steps. A create ends here too. */
 import { WaitTimeout } from "../../../api";
-import { messageOf } from "../../../lifecycle";
+import { listedInputs, messageOf } from "../../../lifecycle";
 import { refuseHiddenPlacement } from "../inputs/availability";
 import { isOn, type VmUpdate } from "../inputs/block";
 import { DEFERRABLE } from "../inputs/settings";
@@ -11,6 +11,7 @@ import { awaitAddress } from "./address";
 import { changeMedium } from "./cdrom";
 import { applyDevices, makeHeadless } from "./devices";
 import { applyDisks, refuseStuckDisks, removeDisks } from "./disks";
+import { restoreSettings } from "./fall-back";
 import { startActionFor, storeGuestSetUp } from "./guest";
 import { differ, HIDDEN_WHILE_PENDING } from "./next-boot";
 import { applyNics, removeNics } from "./nics";
@@ -36,6 +37,7 @@ async function converge(first: VmUpdate): Promise<void> {
   if (plan.refusal) throw plan.refusal;
 
   if (plan.resumes) step = await resume(step);
+  const running = isOn(step.entity) ? step : undefined;
   if (plan.needStop.length > 0) note(step, { restart: true });
   if (plan.stopsFirst && isOn(step.entity)) step = await shutDown(step);
   // What is left to change, and what can be hot-plugged, goes with the status.
@@ -46,9 +48,15 @@ async function converge(first: VmUpdate): Promise<void> {
     step = await rebootIfDue(step);
   } catch (error) {
     await startAgainAfterFailure(step);
+    await startAsBefore(running, step);
     throw error;
   }
-  await reachWantedState(step);
+  try {
+    await reachWantedState(step);
+  } catch (error) {
+    await startAsBefore(running, step);
+    throw error;
+  }
 }
 
 async function applyChanges(step: VmUpdate, plan: UpdatePlan): Promise<void> {
@@ -94,6 +102,20 @@ async function startAgainAfterFailure(step: VmUpdate): Promise<void> {
     .again()
     .then((now) => (isOn(now.entity) ? note(now, { restart: undefined }) : powerOn(now)))
     .catch((failure: unknown) => step.warn(messageOf(failure)));
+}
+
+/** The engine stores settings that no host can serve. The update still fails, and the next one tries them again. */
+async function startAsBefore(running: VmUpdate | undefined, step: VmUpdate): Promise<void> {
+  if (!running || !notesOf(step).restart || step.engine.signal.aborted) return;
+  try {
+    const now = await step.again();
+    const restored = isOn(now.entity) ? [] : await restoreSettings(running, now);
+    if (restored.length === 0) return;
+    await powerOn(await now.again());
+    step.warn(`The ${step.label} did not start, and runs again with its former ${listedInputs(restored)}.`);
+  } catch (failure) {
+    step.warn(messageOf(failure));
+  }
 }
 
 async function reachWantedState(step: VmUpdate): Promise<void> {

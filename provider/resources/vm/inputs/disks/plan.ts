@@ -30,14 +30,14 @@ export async function finalFateOf(
   return fate === "delete" && (await edit.isWanted(kinds.disk, edit.actual.disks?.[key]?.id ?? "")) ? "detach" : fate;
 }
 
-interface Held {
+export interface Held {
   /** The disks that the VM has, or gets from its template. */
   attachments: DiskAttachment[];
   byKey: NonNullable<SomeVm["disks"]>;
 }
 
 /** Undefined where it cannot be known yet. */
-async function heldBy(step: VmPlan): Promise<Held | undefined> {
+export async function heldBy(step: VmPlan): Promise<Held | undefined> {
   const { current, known, isUnknown } = step;
   if (current) return { attachments: current.entity.disk_attachments ?? [], byKey: current.actual.disks ?? {} };
   const template = await sourceTemplateOf(step);
