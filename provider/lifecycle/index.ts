@@ -1,6 +1,7 @@
 /** What a resource's definition is written with. */
 export type { Change, Changes } from "./values/changes";
 export * from "./definitions/definition";
+export * from "./definitions/foresight";
 export { isDenied, NOWHERE, orNone, type Directory, type Lineage, type Located } from "./references/directory";
 export { describeAll, listed, listedInputs, LookupError, messageOf, PropertyError } from "./errors";
 export {
