@@ -1,7 +1,7 @@
 /** Lists the objects of a part of the engine that a program can manage, each once. */
 import type { Disk, StructName, Vm } from "../../../model";
-import { atLeast, firstVersionOf } from "../../api";
-import { isDenied, kinds, type Context, type Kind, type Located, type Resource } from "../../lifecycle";
+import { atLeast, EVERYONE, firstVersionOf } from "../../api";
+import { isDenied, kinds, pathOf, type Context, type Kind, type Located, type Resource } from "../../lifecycle";
 import { asValues } from "../../lifecycle/values/values";
 import { ownableIn } from "../../resources/vm/inputs/disks/ownership";
 import { isBuiltIn } from "./built-in";
@@ -26,6 +26,7 @@ export class Inventory {
       if (kind === kinds.diskAttachment) return await this.attachments();
       if (kind === kinds.glusterVolume) return await this.under(kind, kinds.cluster, (it) => it.gluster_service);
       if (kind === kinds.snapshot) return await this.under(kind, kinds.vm);
+      if (kind === kinds.permission) return await this.permissions();
       return await this.chosen(kind);
     } catch (error) {
       if (!isDenied(error)) throw error;
@@ -73,6 +74,19 @@ export class Inventory {
   ): Promise<Located[]> {
     const ids = (await this.chosen(owner)).filter(({ entity }) => holdsAny(entity)).map(({ id }) => id);
     return this.manageable(kind, await this.context.directory.all(kind, new Map([[owner, ids]])));
+  }
+
+  /** The engine's own list has only those on the whole system. A holder's has its others, and what it inherits. */
+  private async permissions(): Promise<Located[]> {
+    const { engine, directory } = this.context;
+    if (this.selection.within) return [];
+    const heldBy = async (kind: Kind): Promise<Located<"Permission">[]> => {
+      const holders = (await directory.all(kind)).filter(({ id }) => id !== EVERYONE);
+      const lists = await Promise.all(holders.map(({ id }) => engine.list("Permission", `${pathOf(kind, id)}/permissions`)));
+      return lists.flat().map((entity) => ({ id: entity.id ?? "", entity }));
+    };
+    const all = (await Promise.all([heldBy(kinds.user), heldBy(kinds.group)])).flat();
+    return this.manageable(kinds.permission, [...new Map(all.map((it) => [it.id, it])).values()]);
   }
 
   /** Every VM, chosen or not, since any of them may own a disk. */

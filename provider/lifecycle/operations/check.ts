@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Resource } from "../definitions/definition";
 import { messageOf, type Problem } from "../errors";
 import { generateName, nameRuleOf, type NamingRequest } from "../references/naming";
+import { withHeldAccents } from "../values/composed";
 import { parsePath, valueAt } from "../values/paths";
 import { parse } from "../schema/parse";
 import { inputsOf } from "../schema/shape";
@@ -65,7 +66,7 @@ export async function check(
   earlier: Values,
   naming: NamingRequest,
 ): Promise<Checked> {
-  const inputs = withoutMarks(typed);
+  const inputs = withHeldAccents(resource.shape, withoutMarks(typed), earlier);
   const rule = nameRuleOf(resource.shape);
   const autoNamed = rule !== undefined && inputs.name === undefined && resource.ownsName?.(inputs) !== false;
   if (autoNamed) inputs.name = earlier.name ?? generateName(rule, naming);
