@@ -34,7 +34,8 @@ const IMAGE_INPUTS = [
 export function validateDisk(step: ValidateStep<DiskValues>): void {
   const { known, declares, problem } = step;
   if (declares("lun")) {
-    for (const input of IMAGE_INPUTS.filter((name) => declares(name))) problem(input, "A direct LUN has none.");
+    const isAsked = (name: string): boolean => (name === "incrementalBackup" ? !!known[name] : declares(name));
+    for (const input of IMAGE_INPUTS.filter(isAsked)) problem(input, "A direct LUN has none.");
     if (declares("lun.address") !== declares("lun.target"))
       problem("lun", "An iSCSI LUN needs both address and target, and a Fibre Channel LUN neither.");
   } else {
