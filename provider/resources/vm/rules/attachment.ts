@@ -1,6 +1,7 @@
 /** A `DiskAttachment` against its VM and its disk. */
 import type { Disk, DiskAttachment, DiskInterface, Vm } from "../../../../model";
 import { inputName, kinds, pathOf, PropertyError, warnOfRefusal, type PlanStep } from "../../../lifecycle";
+import { descriptionProblem, diskNameProblem } from "../../storage/disk/texts";
 import { busProblem, discardProblem, MOST_DISKS } from "./buses";
 import { settled } from "./outcome";
 
@@ -30,6 +31,9 @@ async function checkDisk(step: Step, disk: Disk | undefined): Promise<void> {
     throw new PropertyError("readOnly", `${disk.alias} passes SCSI commands through, and so cannot be read-only.`);
   if (preview && usesScsiReservation && !disk.lun_storage && changes.has("usesScsiReservation"))
     warn(`${inputName("usesScsiReservation")}: ${disk.alias} is no direct LUN, so this only keeps the VM from migrating.`);
+  const badText = diskNameProblem(disk.alias) ?? descriptionProblem(disk.description);
+  if (preview && current && badText && changes.has())
+    warn(`${badText} It will refuse to change this attachment until disk ${disk.alias} is mended.`);
   if (current) return;
   if (disk.content_type && disk.content_type !== "data")
     throw new PropertyError("disk", `${disk.alias} holds ${disk.content_type}, and only a data disk can be attached.`);
