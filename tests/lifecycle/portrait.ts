@@ -16,6 +16,7 @@ export const STAYING: [resource: RegExp, input: RegExp, page: string, words: str
 /** The same, for what stays only after some input was declared and removed. */
 export const LEFT_BY: [declared: string, input: RegExp, page: string, words: string][] = [
   ["instanceType", /^(memory|cpu\.\w+|ioThreads)$/, "vms.md", "keeps the sizes that the type gave it"],
+  ["display", /^display\.videoType$/, "vms.md", "the card depends on when the protocol was set"],
 ];
 
 function differences(a: Json, b: Json, path: Path = []): Path[] {
