@@ -2,11 +2,14 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fixturesOn } from "../support/image-site";
-import { lifecycleCase, type Site, type Step, type Subject } from "../lifecycle/table";
+import { lifecycleCase, type Step, type Subject } from "../lifecycle/table";
 
-export function scratchOf({ simulator }: Site) {
+const folders: string[] = [];
+afterAll(() => folders.forEach((folder) => rmSync(folder, { recursive: true })));
+
+export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), "backups-"));
-  simulator.engine.onClose(() => rmSync(folder, { recursive: true }));
+  folders.push(folder);
   return folder;
 }
 
@@ -40,7 +43,7 @@ export const cases = [
       const { addVm } = fixturesOn(site.rest);
       await addVm("db");
       await addVm("web", [{}, { name: "cache" }], { running: true });
-      return { folder: scratchOf(site) };
+      return { folder: scratchFolder() };
     },
     inputs: ({ folder }) => ({ vm: "db", repository: join(folder, "first"), maxIncrementals: 0, deleteFiles: true }),
     steps: ({ folder }) => [

@@ -2,7 +2,7 @@ import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { fixturesOn } from "../support/image-site";
 import { lifecycleCase, type Site, type Step, type Subject } from "../lifecycle/table";
-import { scratchOf } from "./backup.cases";
+import { scratchFolder } from "./backup.cases";
 
 /** Two stopped VMs, each with a disk named after it, and a second data domain. */
 async function originals({ rest }: Site) {
@@ -26,7 +26,7 @@ export const cases = [
     since: "4.2",
     async given(site) {
       const domains = await originals(site);
-      const folder = scratchOf(site);
+      const folder = scratchFolder();
       const repository = join(folder, "here");
       await site.stack.create("Backup", "db", { vm: "db", repository });
       const { id: ofWeb } = await site.stack.create("Backup", "web", { vm: "web", repository });
@@ -62,7 +62,21 @@ export const cases = [
 
   lifecycleCase({
     resource: "Vm",
-    title: "from an export",
+    title: "from an export domain",
+    since: "4.2",
+    async given(site) {
+      const domains = await originals(site);
+      await fixturesOn(site.rest).addDomain("exports", "export");
+      for (const vm of ["db", "web"]) await site.stack.create("VmExport", vm, { vm, exportDomain: "exports" });
+      return domains;
+    },
+    inputs: () => ({ cluster: "Default", fromExport: { exportDomain: "exports", vm: "db", storageDomain: "data" } }),
+    steps: ({ fast }) => [madeOf({ "fromExport.vm": "web", "fromExport.storageDomain": "fast" }, "web-disk", fast)],
+  }),
+
+  lifecycleCase({
+    resource: "Vm",
+    title: "from an OVA",
     since: "4.2",
     async given(site) {
       const domains = await originals(site);

@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import { z } from "zod";
+import type { Vm } from "../../../model";
 import type { Engine } from "../../api";
 import { exportToDomain, exportToOva } from "../../backup/export";
 import {
@@ -13,6 +14,7 @@ import {
   text,
   type ValuesOf,
 } from "../../lifecycle";
+import { planSameDataCenter } from "../storage/same-data-center";
 import { absolutePath } from "./properties";
 
 /** The id is `DOMAIN-ID/VM-ID`, or `HOST-ID:PATH` for an OVA. */
@@ -72,13 +74,17 @@ function exportPath(id: string): string {
   return `storagedomains/${id.replace("/", "/vms/")}`;
 }
 
+function isAtRest({ status }: Vm): boolean {
+  return status === "down" || status === "image_locked";
+}
+
 async function exportVm(engine: Engine, id: string, { vm, exportDomain = "", ova }: Inputs): Promise<void> {
   if (ova) {
     const { dir: directory, base: filename } = posix.parse(ovaPathIn(id));
     return exportToOva(engine, vm, { hostId: ova.host, directory, filename });
   }
   const { name, status } = await engine.get("Vm", `vms/${vm}`);
-  if (status !== "down" && status !== "image_locked") {
+  if (!isAtRest({ status })) {
     throw new PropertyError(
       "exportDomain",
       `VM ${name} is ${status}, and only a VM that is down can be exported there. Stop it, or use ova.`,
@@ -110,10 +116,22 @@ export const vmExport = defineResource<Found, typeof properties>({
     if (declares("ova") && known.deleteExport) problem("deleteExport", "The engine cannot remove an OVA file.");
   },
 
-  async plan({ known, directory }) {
+  async plan(step) {
+    const { engine, known, current, changes, directory, preview, declares, warn } = step;
     const domain = known.exportDomain ? await directory.known(kinds.storageDomain, known.exportDomain) : undefined;
     if (domain && domain.type !== "export")
       throw new PropertyError("exportDomain", `${domain.name} is of type ${domain.type}, not export.`);
+    if (!preview || (current && !changes.has("triggers"))) return;
+    await planSameDataCenter(step, "exportDomain", [kinds.storageDomain, known.exportDomain], [kinds.vm, known.vm]);
+    await planSameDataCenter(step, "ova.host", [kinds.host, known.ova?.host], [kinds.vm, known.vm]);
+    if (declares("ova") && known.overwrite === false)
+      warn("overwrite: It has no effect on an OVA. The engine always replaces a file of the same name.");
+    if (!known.vm || !declares("exportDomain")) return;
+    const vm = await engine.find("Vm", `vms/${known.vm}`);
+    if (!vm || isAtRest(vm)) return;
+    warn(
+      `${inputName("exportDomain")}: VM ${vm.name} is ${vm.status}. The export fails unless this run stops it first.`,
+    );
   },
 
   async find({ engine, id }) {

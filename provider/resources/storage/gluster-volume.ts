@@ -13,6 +13,7 @@ import {
   text,
   type Context,
 } from "../../lifecycle";
+import { planBricks } from "./gluster-bricks";
 
 const { required, optional } = propertiesOf("GlusterVolume");
 const ofBrick = propertiesOf("GlusterBrick");
@@ -28,7 +29,7 @@ const brick = z.object({
     read: (it) => it.server_id,
     write: (id) => ({ server_id: id }),
   }),
-  directory: ofBrick.required(text({ pattern: /^\/\S+$/, accepts: "an absolute path without spaces" }), {
+  directory: ofBrick.required(text({ maxLength: 4096, pattern: /^\/\S+$/, accepts: "an absolute path without spaces" }), {
     description: "The brick's directory on the host.",
     path: "brick_dir",
   }),
@@ -97,7 +98,7 @@ export const glusterVolume = defineResource({
       engineDefault: ["tcp"],
       ...FIXED,
     }),
-    options: optional(z.record(z.string(), text()), {
+    options: optional(z.record(z.string(), text({ maxLength: 8192 })), {
       description: "Gluster's own options, such as `auth.allow`.",
       read: (it) => Object.fromEntries((it.options ?? []).map(({ name, value }) => [name, value ?? ""])),
       shared: true,
@@ -125,7 +126,8 @@ export const glusterVolume = defineResource({
 
   async plan(step) {
     const { current, changes, known, preview } = step;
-    if (!current || known.state !== "down" || !changes.has("state")) return;
+    if (!current) return planBricks(step);
+    if ( known.state !== "down" || !changes.has("state")) return;
     const domains = await domainsOn(step, current.entity);
     if (preview && domains.length > 0) step.warn(`Stopping the volume cuts off the storage domain ${listed(domains)}.`);
   },

@@ -1,7 +1,7 @@
 /** The memory and CPUs that a template or an instance type gives to VMs. */
 import { z } from "zod";
 import type { VmBase } from "../../../model";
-import { integer, MiB, propertiesOf, size, type ValidateStep } from "../../lifecycle";
+import { inputName, integer, MiB, propertiesOf, PropertyError, size, type PlanStep, type ValidateStep } from "../../lifecycle";
 import { coherentMemory, disorder, type MemorySizes } from "../vm/inputs/memory";
 
 const { optional } = propertiesOf("VmBase");
@@ -53,6 +53,24 @@ export const hardwareProperties = {
 export function validateMemory({ known, problem }: ValidateStep<MemorySizes>): void {
   const found = disorder(known);
   if (found) problem(...found);
+}
+
+/**
+ * The other two amounts against a memory that the program leaves out. Where the engine stores too high a guarantee,
+ * `consequence` says what comes of that.
+ */
+export function planMemory(
+  { known, declares, changes, preview, warn }: PlanStep<object, MemorySizes>,
+  memory: number | undefined,
+  consequence?: string,
+): void {
+  if (declares("memory")) return;
+  for (const input of ["maxMemory", "guaranteedMemory"] as const) {
+    const [, reason] = (changes.has(input) && disorder({ memory, [input]: known[input] })) || [];
+    if (!reason) continue;
+    if (input === "maxMemory" || !consequence) throw new PropertyError(input, `${reason} Set memory too.`);
+    if (preview) warn(`${inputName(input)}: ${reason} ${consequence}`);
+  }
 }
 
 /** A body that changes the memory of `base`, with the guaranteed and maximum amounts that then fit. */

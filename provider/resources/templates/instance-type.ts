@@ -1,16 +1,23 @@
 import { z } from "zod";
-import { defineResource, flag, GiB, integer, kinds, objectName, propertiesOf, text } from "../../lifecycle";
-import { hardwareProperties, validateMemory, withCoherentMemory } from "./hardware";
+import { defineResource, flag, GiB, integer, kinds, objectName, propertiesOf, PropertyError, text } from "../../lifecycle";
+import { descriptionProblem } from "../storage/disk/texts";
+import type { MemorySizes } from "../vm/inputs/memory";
+import { hardwareProperties, planMemory, validateMemory, withCoherentMemory } from "./hardware";
 
 const { optional } = propertiesOf("InstanceType");
+
+/** The engine's default is no memory at all, and no VM can be made of such a type. */
+function firstMemory({ memory, guaranteedMemory = 0, maxMemory = Infinity }: MemorySizes): number {
+  return memory ?? Math.min(Math.max(GiB, guaranteedMemory), maxMemory);
+}
 
 export const instanceType = defineResource({
   name: "InstanceType",
   description: "A named size for VMs. Without `memory` it has 1 GiB. A change reaches every VM of the type.",
   kind: kinds.instanceType,
   properties: {
-    name: optional(objectName("unicode", 64), { description: "The name, unique in the engine.", path: "name" }),
-    description: optional(text({ maxLength: 255 }), { description: "What the type is for.", path: "description" }),
+    name: optional(objectName("unicode", 255), { description: "The name, unique in the engine.", path: "name" }),
+    description: optional(text({ maxLength: 255 }), { description: "What the type is for, in letters and ASCII characters.", path: "description" }),
     ...hardwareProperties,
     ioThreads: optional(integer({ min: 0, max: 127 }), {
       description: "The threads that serve the disks; 0 for none.",
@@ -36,16 +43,18 @@ export const instanceType = defineResource({
 
   validate: validateMemory,
 
-  plan({ current, changes, preview, warn }) {
+  plan(step) {
+    const { known, current, changes, preview, warn } = step;
+    const badText = changes.has("description") && descriptionProblem(known.description);
+    if (badText) throw new PropertyError("description", badText);
+    planMemory(step, current?.actual.memory ?? firstMemory(known), "No VM can be made of such a type.");
     if (preview && current && changes.has(...Object.keys(hardwareProperties), "ioThreads", "highAvailability"))
       warn(`Every VM of type ${current.actual.name} takes this change too; a running one at its next boot.`);
     return Promise.resolve();
   },
 
   async create({ wanted, body, add }) {
-    // The engine's default is no memory at all, and no VM can be made of such a type.
-    const memory = wanted.memory ?? Math.min(Math.max(GiB, wanted.guaranteedMemory ?? 0), wanted.maxMemory ?? Infinity);
-    await add({ body: { ...body(), memory } });
+    await add({ body: { ...body(), memory: firstMemory(wanted) } });
   },
 
   async update({ entity, wanted, body, put }) {

@@ -40,11 +40,12 @@ async function throwLoggedFailure(engine: Engine, request: Accepted, doing: stri
 }
 
 function shows(disk: Disk, sent: Disk): boolean {
-  const { provisioned_size: size, disk_profile: profile, quota, ...plain } = sent;
+  const { provisioned_size: size, disk_profile: profile, quota, sgio, ...plain } = sent;
   const held = new Map(Object.entries(disk));
   return (
     (size === undefined || (disk.provisioned_size ?? 0) >= size) &&
     (!profile?.id || disk.disk_profile?.id === profile.id) &&
+    (!sgio || (disk.sgio ?? "disabled") === sgio) &&
     (!quota?.id || disk.quota?.id === quota.id) &&
     Object.entries(plain).every(([name, value]) => value === undefined || (held.get(name) || "") === (value || ""))
   );

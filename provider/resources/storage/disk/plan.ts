@@ -12,6 +12,7 @@ import {
   type Some,
   type ValidateStep,
 } from "../../../lifecycle";
+import { planEdit, planIgnoredLunInputs, planOwners } from "./edit-rules";
 import { vmsHolding } from "./holders";
 import { judgeable, layoutFor, layoutProblem, mayBeRounded, refuseShrink, type DiskWish } from "./layout";
 import type { DiskValues } from "./properties";
@@ -146,10 +147,13 @@ export async function planDisk(step: Step): Promise<void> {
   const { known, current, changes, preview, engine, warn } = step;
   if (changes.has("size") && mayBeRounded(known.size)) step.unsettle("size");
   planDescription(step);
+  planIgnoredLunInputs(step);
+  await planOwners(step);
   if (!current) return planNew(step);
   const { id, actual } = current;
   refuseShrink(known.size, actual.size);
   await refuseFloatingChange(step, id);
+  await planEdit(step, current);
   if (current.entity.lun_storage) {
     if (step.declares("lun")) return;
     throw new PropertyError("lun", "A direct LUN cannot become an image. Declare a new disk.");

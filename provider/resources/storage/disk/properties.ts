@@ -22,7 +22,7 @@ import { DISK_DESCRIPTION_LENGTH } from "./texts";
 const { optional, output } = propertiesOf("Disk");
 const lun = propertiesOf();
 
-const LUN_ID = { pattern: /^\S+$/, accepts: "a LUN id such as 36001405e1b2c3d4" };
+const LUN_ID = { maxLength: 255, pattern: /^\S+$/, accepts: "a LUN id such as 36001405e1b2c3d4" };
 const connection = { writeOnly: true, change: "replace" } as const;
 
 const digests = new Map<string, string>();
@@ -133,7 +133,7 @@ export const diskProperties = {
   lun: optional(
     z.object({
       id: lun.required(text(LUN_ID), { description: "The LUN's id, as the hosts report it.", change: "replace" }),
-      address: lun.optional(text(), {
+      address: lun.optional(text({ maxLength: 250 }), {
         description: "The iSCSI portal. Without it, the LUN is on Fibre Channel.",
         ...connection,
       }),
@@ -142,7 +142,7 @@ export const diskProperties = {
         engineDefault: 3260,
         ...connection,
       }),
-      target: lun.optional(text(), { description: "The iSCSI target's name.", ...connection }),
+      target: lun.optional(text({ maxLength: 128 }), { description: "The iSCSI target's name.", ...connection }),
       username: lun.optional(text(), { description: "The CHAP user.", ...connection }),
       password: lun.optional(text(), { description: "The CHAP password.", secret: true, ...connection }),
       host: lun.optional(reference(kinds.host), {
@@ -160,6 +160,9 @@ export const diskProperties = {
   sgio: optional(choice(["filtered", "unfiltered", "disabled"]), {
     description: "Which SCSI commands a guest may pass through to a direct LUN.",
     path: "sgio",
+    // The engine stores "disabled" as no value.
+    read: (disk) => disk.sgio ?? (disk.lun_storage && "disabled"),
+    engineDefault: "disabled",
   }),
   contentType: output(text(), {
     description: 'What the disk holds: "data", or "iso" for one that VMs take as a CD.',

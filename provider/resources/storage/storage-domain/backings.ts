@@ -38,7 +38,7 @@ function path(schema: Text, description: string): z.ZodNonOptional<Text> {
 }
 
 function mountOptions(): z.ZodOptional<Text> {
-  return optional(text(), {
+  return optional(text({ maxLength: 500 }), {
     description: "More options for `mount`. A host takes a change when it next mounts the domain.",
     path: "mount_options",
   });
@@ -79,7 +79,7 @@ const gluster = z.object({
 
 const posix = z.object({
   path: path(text(), "What to mount: a device, or `server:/path`."),
-  vfsType: required(text(), { description: "The file system, such as `ceph` or `gfs2`.", path: "vfs_type", ...FIXED }),
+  vfsType: required(text({ maxLength: 128 }), { description: "The file system, such as `ceph` or `gfs2`.", path: "vfs_type", ...FIXED }),
   mountOptions: mountOptions(),
 });
 
@@ -93,7 +93,7 @@ const iscsi = z.object({
     default: ISCSI_PORT,
     ...FIXED,
   }),
-  target: required(text(), { description: "The target's IQN.", path: "target", ...FIXED }),
+  target: required(text({ maxLength: 128 }), { description: "The target's IQN.", path: "target", ...FIXED }),
   username: optional(text(), {
     description: "The CHAP user. Every domain on this portal and target shares the account.",
     path: "username",

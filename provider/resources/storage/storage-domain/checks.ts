@@ -9,9 +9,12 @@ import {
   type Some,
   type ValidateStep,
 } from "../../../lifecycle";
+import { descriptionProblem } from "../disk/texts";
 import { domainOn } from "./add";
 import { BACKINGS, BLOCK_BACKINGS, STORAGE_TYPES, storageFor } from "./backings";
 import { contentsOfDomain } from "./contents";
+import { locationProblem } from "./locations";
+import { planPlace } from "./place-checks";
 import type { DomainValues } from "./properties";
 
 type Step = PlanStep<StorageDomain, DomainValues>;
@@ -73,6 +76,8 @@ async function checkNew(step: Step): Promise<void> {
     throw new PropertyError("host", `A domain with no ${inputName("dataCenter")} needs a host that creates it.`);
   }
   const backing = BACKINGS.find(declares);
+  const misplaced = locationProblem(known);
+  if (misplaced) throw new PropertyError(...misplaced);
   const holder = backing && !isUnknown(backing) && (await domainOn(engine, storageFor(known)));
   if (holder) {
     throw new PropertyError(
@@ -89,6 +94,9 @@ async function checkNew(step: Step): Promise<void> {
 
 export async function plan(step: Step): Promise<void> {
   const { engine, known, changes, current, declares } = step;
+  const badText = changes.has("description") && descriptionProblem(known.description);
+  if (badText) throw new PropertyError("description", badText);
+  await planPlace(step);
   if (!current) return checkNew(step);
   const { entity } = current;
   const backing = BACKINGS.find(declares);

@@ -8,12 +8,12 @@ const MARK = "Temporary: pulumi-ovirt is making a template from this VM's disk."
 const CLEAN_UP_MS = 120_000;
 
 /** The name tells a later run which VM an interrupted one left. */
-function nameFor(diskId: string): string {
+export function carrierName(diskId: string): string {
   return `template-source-${diskId}`;
 }
 
 async function carrierOf(engine: Engine, diskId: string): Promise<Vm | undefined> {
-  return (await engine.named("Vm", kinds.vm.collection, nameFor(diskId))).find((vm) => vm.description === MARK);
+  return (await engine.named("Vm", kinds.vm.collection, carrierName(diskId))).find((vm) => vm.description === MARK);
 }
 
 /** Never the disk. Hold the disk's lock. */
@@ -22,7 +22,7 @@ export async function removeCarrier(engine: Engine, diskId: string): Promise<voi
   if (!id) return;
   const path = pathOf(kinds.vm, id);
   const options = {
-    doing: `removing the temporary VM ${nameFor(diskId)}`,
+    doing: `removing the temporary VM ${carrierName(diskId)}`,
     query: { detach_only: true },
     retryOn: IN_TRANSITION,
   };
@@ -33,7 +33,7 @@ export async function removeCarrier(engine: Engine, diskId: string): Promise<voi
 }
 
 async function addCarrier(engine: Engine, diskId: string, settings: Vm): Promise<string> {
-  const name = nameFor(diskId);
+  const name = carrierName(diskId);
   const doing = `creating the temporary VM ${name}`;
   const { body } = await engine.add(
     "Vm",
@@ -65,7 +65,7 @@ export function withCarrier(
       await work(await addCarrier(engine, diskId, settings));
     } catch (error) {
       await removeCarrier(engine.detached(CLEAN_UP_MS), diskId).catch((failure: unknown) =>
-        warn(`The temporary VM ${nameFor(diskId)} is left for the next run to remove: ${messageOf(failure)}`),
+        warn(`The temporary VM ${carrierName(diskId)} is left for the next run to remove: ${messageOf(failure)}`),
       );
       throw error;
     }

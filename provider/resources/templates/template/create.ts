@@ -1,12 +1,10 @@
 import type { DiskAttachment, Template, Vm, VmBase } from "../../../../model";
-import { BLANK_TEMPLATE, type Accepted, type Engine } from "../../../api";
-import { kinds, pathOf, PropertyError, type Context, type CreateStep, type PlanStep } from "../../../lifecycle";
+import type { Accepted, Engine } from "../../../api";
+import { kinds, pathOf, PropertyError, type Context, type CreateStep } from "../../../lifecycle";
 import { IN_TRANSITION } from "../../storage/disk/edits";
 import { layoutFor } from "../../storage/disk/layout";
-import { planSpace } from "../../storage/disk/space";
-import { refuseOtherDataCenter } from "../../vm/cluster-move";
 import { isWindows, knownOsType } from "../../vm/inputs/system";
-import { attachmentsOf, isRunning, onVm, plannedStops } from "../../vm/neighbours";
+import { attachmentsOf, isRunning, onVm } from "../../vm/neighbours";
 import { profileIn } from "../cpu-profile-choice";
 import { withCoherentMemory } from "../hardware";
 import { withCarrier } from "./carrier";
@@ -41,38 +39,10 @@ export async function completed(
   };
 }
 
-export async function planTemplate(step: PlanStep<Template, TemplateValues>): Promise<void> {
-  const { engine, known, current, preview } = step;
-  if (known.os?.type && step.changes.has("os.type")) await knownOsType(step, known.os.type);
-  if (current) return refuseOtherDataCenter(step, "template", "Declare another template there.");
-  // Not a rule of `validate`, because an imported template has no source.
-  if (!step.declares("vm") && !step.declares("disk"))
-    throw new PropertyError("vm", "A new template needs a vm or a disk to be made from.");
-  if (known.baseTemplate === BLANK_TEMPLATE)
-    throw new PropertyError("baseTemplate", "The Blank template cannot have versions.");
-  if (known.disk) {
-    const disk = await engine.get("Disk", pathOf(kinds.disk, known.disk));
-    if (disk.shareable || disk.lun_storage || disk.content_type === "iso")
-      throw new PropertyError(
-        "disk",
-        `${disk.alias} is shareable, a direct LUN or an ISO, and no template can hold it.`,
-      );
-    if (preview)
-      await planSpace(
-        step,
-        known.storageDomain ?? disk.storage_domains?.[0]?.id,
-        `template of ${disk.id}`,
-        disk.actual_size,
-      );
-  }
-  if (!known.vm || step.declares("snapshot")) return;
-  const vm = await engine.get("Vm", pathOf(kinds.vm, known.vm));
-  if (!isRunning(vm) || vm.status === "powering_down") return;
-  if (preview && (await plannedStops(step)).has(known.vm)) return;
-  throw new PropertyError(
-    "vm",
-    `VM ${vm.name} is running, and a template needs it stopped. Stop it, or give a snapshot of it.`,
-  );
+/** The settings that a template of this VM starts from. */
+export async function settingsAt(engine: Engine, vm: Vm, snapshotId: string | undefined): Promise<Vm> {
+  if (!snapshotId) return vm;
+  return { ...vm, ...(await engine.find("Snapshot", pathOf(kinds.snapshot, `${vm.id}/${snapshotId}`)))?.vm };
 }
 
 /** The engine places and converts a template's disks one by one, by the ids of their sources. */
@@ -137,7 +107,7 @@ export async function createTemplate(step: Step): Promise<void> {
     );
     if (!snapshot && isRunning(source))
       throw new PropertyError("vm", `VM ${source.name} is running, and a template needs it stopped.`);
-    const settings = await completed(step, step.body(), source, wanted);
+    const settings = await completed(step, step.body(), await settingsAt(engine, source, snapshot), wanted);
     const clusterId = settings.cluster?.id;
     const profile = clusterId === source.cluster?.id ? {} : await profileIn(step, clusterId);
     await addFrom(step, vmId, { ...settings, ...profile });

@@ -3,7 +3,8 @@ import { attachmentsTo } from "../../vm/neighbours";
 import { profileIn } from "../cpu-profile-choice";
 import { validateMemory } from "../hardware";
 import { removeCarrier } from "./carrier";
-import { completed, createTemplate, planTemplate, untilReady } from "./create";
+import { completed, createTemplate, untilReady } from "./create";
+import { planTemplate } from "./plan";
 import { templateProperties } from "./properties";
 import { planTemplateReplacement, removeTemplate } from "./remove";
 
@@ -49,10 +50,10 @@ export const template = defineResource({
     if (creating) await tidyUp(first, wanted.disk);
     const body = first.body();
     if (Object.keys(body).length === 0) return;
-    // An update that does not mention the sound card removes it.
-    const { soundcard_enabled } = await engine.get("Template", path, { allContent: true });
+    // The engine refuses an edit that does not mention a TPM which the system needs.
+    const { tpm_enabled: hasTpm } = await engine.get("Template", path, { allContent: true });
     const profile = await profileIn(first, body.cluster?.id);
-    await first.put({ ...(await completed(first, body, first.entity, wanted)), ...profile, soundcard_enabled });
+    await first.put({ ...(await completed(first, body, first.entity, wanted)), ...profile, tpm_enabled: hasTpm || undefined });
   },
 
   async delete(step) {

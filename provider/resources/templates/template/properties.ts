@@ -18,7 +18,7 @@ const { optional, output } = propertiesOf("Template");
 const madeWith = { writeOnly: true, change: "replace" } as const;
 
 export const templateProperties = {
-  name: optional(objectName("unicode", 64), {
+  name: optional(objectName("unicode", 255), {
     description: "The name, unique in the data center. A version has its base's name, and cannot be given one.",
     path: "name",
   }),
@@ -26,7 +26,7 @@ export const templateProperties = {
     text({ maxLength: 255, pattern: /^[\p{ASCII}\p{L}]*$/u, accepts: "letters and ASCII characters" }),
     { description: "What the template holds.", path: "description" },
   ),
-  comment: optional(text(), { description: "A note for administrators.", path: "comment" }),
+  comment: optional(text(), { description: "A note for administrators.", defaultText: "the source VM's, if any", path: "comment" }),
   cluster: optional(reference(kinds.cluster), {
     description: "The cluster, which can change within the data center. It is required with a disk.",
     defaultText: "the VM's",
@@ -75,7 +75,7 @@ export const templateProperties = {
     since: "3.4",
     ...madeWith,
   }),
-  versionName: optional(text({ maxLength: 100 }), {
+  versionName: optional(text({ maxLength: 40 }), {
     description: "A name for this version.",
     path: "version.version_name",
   }),

@@ -1,6 +1,6 @@
 import type { Template, Vm } from "../../../../model";
 import { EngineError } from "../../../api";
-import { inputName, kinds, listed, pathOf, type DeleteStep, type ReplaceStep } from "../../../lifecycle";
+import { inputName, kinds, listed, pathOf, type DeleteStep, type ObjectStep, type ReplaceStep } from "../../../lifecycle";
 import { IN_TRANSITION } from "../../storage/disk/edits";
 
 const USED_BY_VMS = /being used by the following VMs: ([^\s\]]+?)\.?(?:\s|\]|$)/;
@@ -33,8 +33,16 @@ async function outlasts(
   return (await engine.waitFor(settled, { doing })) === "gone";
 }
 
+function refuseProtected({ entity, label }: ObjectStep<Template, unknown>): void {
+  if (entity.delete_protected)
+    throw new Error(
+      `The ${label} is protected from deletion. Set ${inputName("deleteProtected")} to false in an update first.`,
+    );
+}
+
 /** The engine refuses while a thin VM or its disk rests on the template, and names it. */
 export async function removeTemplate(step: DeleteStep<Template, unknown>): Promise<void> {
+  refuseProtected(step);
   const met = new Set<string>();
   for (;;) {
     try {
@@ -48,11 +56,8 @@ export async function removeTemplate(step: DeleteStep<Template, unknown>): Promi
 }
 
 export async function planTemplateReplacement(step: ReplaceStep<Template, unknown>): Promise<void> {
-  const { engine, id, entity, label, warn } = step;
-  if (entity.delete_protected)
-    throw new Error(
-      `The ${label} is protected from deletion. Set ${inputName("deleteProtected")} to false in an update first.`,
-    );
+  const { engine, id, label, warn } = step;
+  refuseProtected(step);
   const resting = (await engine.list("Vm", kinds.vm.collection)).filter(({ template }) => template?.id === id);
   if (resting.length === 0) return;
   const stays = await Promise.all(

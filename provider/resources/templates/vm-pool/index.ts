@@ -1,103 +1,27 @@
 import { z } from "zod";
-import type { Disk, Vm, VmPool } from "../../../model";
-import { atLeast, BLANK_TEMPLATE, looseTerm, type Accepted, type Engine } from "../../api";
+import type { Disk } from "../../../../model";
+import { atLeast } from "../../../api";
 import {
   choice,
   defineResource,
   flag,
-  inputName,
   integer,
-  isDenied,
   kinds,
-  listed,
   pathOf,
   propertiesOf,
-  PropertyError,
   reference,
-  scalar,
   text,
-  type ObjectStep,
-} from "../../lifecycle";
-import { IN_TRANSITION } from "../storage/disk/edits";
-import { profileIn } from "./cpu-profile-choice";
+} from "../../../lifecycle";
+import { IN_TRANSITION } from "../../storage/disk/edits";
+import { descriptionProblem } from "../../storage/disk/texts";
+import { profileIn } from "../cpu-profile-choice";
+import { diskIdsOf, membersOf, refuseLosses, untilMade } from "./members";
+import { poolName } from "./names";
+import { planPool } from "./plan";
 
 const { required, optional, output } = propertiesOf("VmPool");
 
-/** A VM's name has at most 64 characters, and its number needs some. */
-const LONGEST_NAME = 58;
-const NAME_CHARACTERS = "letters, digits, dots, _ and -, with at most one run of ?";
-
-const poolName = scalar(
-  z
-    .string()
-    .max(LONGEST_NAME)
-    .regex(/^[\p{L}0-9._-]+\?*[\p{L}0-9._-]*$/u),
-  {
-    type: "string",
-    accepts: `a name of 1 to ${LONGEST_NAME} ${NAME_CHARACTERS}`,
-    naming: { maxLength: LONGEST_NAME, character: /[\p{L}0-9._-]/u, characters: NAME_CHARACTERS },
-  },
-);
-
-async function membersOf(engine: Engine, { id, name = "" }: VmPool): Promise<Vm[]> {
-  const vms = await engine.list("Vm", "vms", { search: looseTerm("pool", name) });
-  return vms
-    .filter((vm) => vm.vm_pool?.id === id)
-    .sort((a, b) => `${a.name}`.localeCompare(`${b.name}`, "en", { numeric: true }));
-}
-
-/** An object's list includes what it inherits. Empty for a user who may not read it. */
-async function permissionIds(engine: Engine, path: string): Promise<(string | undefined)[]> {
-  try {
-    return (await engine.list("Permission", `${path}/permissions`)).map(({ id }) => id);
-  } catch (error) {
-    if (isDenied(error)) return [];
-    throw error;
-  }
-}
-
-async function diskIdsOf(engine: Engine, path: string): Promise<string[]> {
-  return (await engine.list("DiskAttachment", `${path}/diskattachments`)).flatMap(({ id }) => id ?? []);
-}
-
-/** What would be lost with the pool's VMs, as a phrase for each. */
-async function lossesOf(engine: Engine, pool: VmPool, members: Vm[]): Promise<string[]> {
-  if (pool.stateful) return members.map(({ name }) => `VM ${name} keeps its state`);
-  const inherited = await permissionIds(engine, pathOf(kinds.vmPool, `${pool.id}`));
-  const lossOf = async ({ id, name, template }: Vm): Promise<string[]> => {
-    const path = pathOf(kinds.vm, `${id}`);
-    const [disks, templateDisks, permissions] = await Promise.all([
-      diskIdsOf(engine, path),
-      diskIdsOf(engine, pathOf(kinds.template, `${template?.id}`)),
-      permissionIds(engine, path),
-    ]);
-    if (disks.length > templateDisks.length) return [`VM ${name} has a disk that is not the template's`];
-    // Taking a VM gives its user a permission on it.
-    return permissions.some((permission) => !inherited.includes(permission)) ? [`VM ${name} is taken by a user`] : [];
-  };
-  return (await Promise.all(members.map(lossOf))).flat();
-}
-
-async function refuseLosses(
-  { engine, entity, label, declared }: ObjectStep<VmPool, unknown> & { declared: { removeUserData?: boolean } },
-  members: Vm[],
-): Promise<void> {
-  const reasons = declared.removeUserData ? [] : await lossesOf(engine, entity, members);
-  if (reasons.length > 0) {
-    throw new Error(
-      `Removing ${label} would destroy its VMs, and ${listed(reasons)}. ` +
-        `Detach those VMs from the pool, or set ${inputName("removeUserData")} to true and apply that first.`,
-    );
-  }
-}
-
-async function untilMade(engine: Engine, pool: VmPool, size: number, after?: Accepted): Promise<void> {
-  const isMade = async (): Promise<boolean> => {
-    const members = await membersOf(engine, pool);
-    return members.length >= size && members.every(({ status }) => status !== "image_locked");
-  };
-  await engine.waitFor(isMade, { doing: `waiting for the VMs of pool ${pool.name}`, after });
-}
+const VM_DESCRIPTION_LENGTH = 255;
 
 export const vmPool = defineResource({
   name: "VmPool",
@@ -113,7 +37,7 @@ export const vmPool = defineResource({
       path: "name",
       change: "replace",
     }),
-    description: optional(text(), { description: "What the pool is for.", path: "description" }),
+    description: optional(text({ maxLength: 4000 }), { description: "What the pool is for.", path: "description" }),
     comment: optional(text(), { description: "A note for administrators.", path: "comment" }),
     cluster: required(reference(kinds.cluster), {
       description: "The cluster of the VMs.",
@@ -137,7 +61,7 @@ export const vmPool = defineResource({
       path: "size",
       always: true,
     }),
-    prestartedVms: optional(integer({ min: 0 }), {
+    prestartedVms: optional(integer({ min: 0, max: 32767 }), {
       description: "How many free VMs the engine keeps running, ready to be taken.",
       path: "prestarted_vms",
       engineDefault: 0,
@@ -182,18 +106,7 @@ export const vmPool = defineResource({
     if (size !== undefined && prestartedVms > size) problem("prestartedVms", `The pool has only ${size} VMs.`);
   },
 
-  plan({ known, current }) {
-    const held = current?.actual.size ?? 0;
-    if (known.template === BLANK_TEMPLATE)
-      throw new PropertyError("template", "A pool cannot be made from the Blank template.");
-    if (known.size !== undefined && known.size < held) {
-      throw new PropertyError(
-        "size",
-        `The pool has ${held} VMs, and the engine cannot shrink it. Detach the VMs that can go from the pool first, or set the size to ${held}.`,
-      );
-    }
-    return Promise.resolve();
-  },
+  plan: planPool,
 
   async observe(pool, { engine, declared }) {
     const vms = (await membersOf(engine, pool)).flatMap(({ id }) => id ?? []);
@@ -207,7 +120,9 @@ export const vmPool = defineResource({
     const template = await engine.get("Template", pathOf(kinds.template, wanted.template));
     const needsProfile = template.cluster?.id !== wanted.cluster && atLeast(await engine.version(), "3.6");
     const profile = needsProfile ? await profileIn(step, wanted.cluster) : {};
-    const reply = await add({ body: { ...body(), vm: profile.cpu_profile && profile }, retryOn: IN_TRANSITION });
+    // A new pool's VMs get its description, so it must be one that a VM can have. An edit takes any.
+    const description = descriptionProblem(wanted.description, VM_DESCRIPTION_LENGTH) ? undefined : wanted.description;
+    const reply = await add({ body: { ...body(), description, vm: profile.cpu_profile && profile }, retryOn: IN_TRANSITION });
     await untilMade(engine, reply.body, wanted.size ?? 1, reply);
   },
 
