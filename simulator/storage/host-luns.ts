@@ -59,7 +59,7 @@ function storageOf(request: Request): HostStorage[] {
   return lunsSeenBy(engine, host).map(({ id, type, portal }) => {
     const volume = volumeOnLun(engine, id);
     const unit: LogicalUnit = {
-      ...describeLun(id),
+      ...describeLun(engine, id),
       ...(portal && portalView(portal)),
       active_paths: 1,
       paths: 1,

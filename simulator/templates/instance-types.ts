@@ -44,7 +44,8 @@ function view(request: Request, { id, creationTime, settings }: InstanceTypeReco
   };
 }
 
-function validate(engine: Engine, verb: string, id: string, { name, memoryMb, maxMemoryMb }: Settings): void {
+function validate(engine: Engine, verb: string, id: string, settings: Settings): void {
+  const { name, memoryMb, maxMemoryMb } = settings;
   if (name === "" || !NAME_CHARACTERS.test(name)) {
     const allowed = "Only lower-case and upper-case letters, numbers, '_', '-', '.' allowed.";
     throw invalidAttribute(`Can not ${verb} Template. The given name contains special characters. ${allowed}`, "name");

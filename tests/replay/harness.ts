@@ -41,7 +41,7 @@ const POLL_LIMIT_MS = 600_000;
 export async function replay({ name, folder, before = {}, except = [] }: Scenario): Promise<LineResult[]> {
   const engine = createEngine({ password: PASSWORD });
   // The recorded engine installed no hosts, and had no Fibre Channel and no guest agents.
-  Object.assign(site(engine), { installsHosts: false, hasFibreChannel: false, numaNodes: 1 });
+  Object.assign(site(engine), { installsHosts: false, hasFibreChannel: false, numaNodes: 1, lunsDiscard: !!folder });
   setGuest(engine, "*", { agent: false });
   engine.origin = RECORDED_ORIGIN;
   const front = engineFront(engine);

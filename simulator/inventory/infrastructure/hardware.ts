@@ -36,6 +36,8 @@ export const site = defineState(() => ({
   /** The newest CPU family that the hosts can offer. */
   cpuFamily: "Intel SandyBridge",
   hasFibreChannel: true,
+  /** Whether the arrays take back the blocks that a host discards. */
+  lunsDiscard: true,
   /** Of each host. Its CPUs and memory are shared evenly among them. */
   numaNodes: HOST_TOPOLOGY.sockets,
   /** By host address. A host that is not listed takes any password. */

@@ -125,14 +125,14 @@ export function lunsSeenBy(engine: Engine, host: records.HostRecord): records.Lu
 }
 
 /** What a LUN says of itself, without its connection. Undefined if there is no such LUN. */
-export function describeLun(id: string): LogicalUnit | undefined {
+export function describeLun(engine: Engine, id: string): LogicalUnit | undefined {
   const lun = [...ISCSI_LUNS, ...FC_LUNS].find((candidate) => candidate.id === id);
   if (!lun) return undefined;
   const vendor = lun.type === "iscsi" ? "LIO-ORG" : "EXAMPLE";
   return {
     id,
     active_paths: 0,
-    discard_max_size: 0,
+    discard_max_size: site(engine).lunsDiscard ? 2 ** 20 : 0,
     discard_zeroes_data: false,
     lun_mapping: lun.mapping,
     paths: 0,

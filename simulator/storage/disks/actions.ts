@@ -164,8 +164,8 @@ export function sparsifyDisk(request: Request, disk: DiskRecord): void {
   runLocked(request.engine, disk, job, SPARSIFY, () => true);
 }
 
-export function refreshLun(_request: Request, disk: DiskRecord, sent: Action): void {
+export function refreshLun({ engine }: Request, disk: DiskRecord, sent: Action): void {
   if (!sent.host) throw incomplete("Action", "host.id|name", "refreshLun");
   if (!disk.lun) throw badRequest("Cannot synchronize Virtual Disk. The disk is not a direct LUN.");
-  Object.assign(disk.lun.unit, describeLun(disk.lun.unit.id));
+  Object.assign(disk.lun.unit, describeLun(engine, disk.lun.unit.id));
 }

@@ -12,8 +12,9 @@ import { domains } from "../../inventory/infrastructure/tables";
 import { aboutDomain, aboutVm, AS_ERROR } from "../../inventory/vms/events";
 import { hostFails } from "../../inventory/vms/host-work";
 import type { VmRecord } from "../../inventory/vms/records";
+import { assertStorable } from "../columns";
 import { addLayer, finishDisk, lockDisk, newLayer } from "./layers";
-import { assertDiskTexts, assertInDataCenter, assertShapeFits, diskProfileFor, findDomain, quotaFor } from "./rules";
+import { assertDiskTexts, assertInDataCenter, assertShapeFits, diskProfileFor, findDomain, quotaFor, storedSgio } from "./rules";
 
 const ACTION = "add Virtual Disk";
 const CREATE: Operation = { name: "createDisk", seconds: 10 };
@@ -63,7 +64,7 @@ export function addDisk(request: Request, sent: Disk, owner?: Owner): DiskRecord
   }
   const disk = newDisk(sent, alias);
   if (sent.lun_storage) {
-    disks(engine).put(Object.assign(disk, { lun: directLun(engine, sent.lun_storage), sgio: sent.sgio }));
+    disks(engine).put(Object.assign(disk, { lun: directLun(engine, sent.lun_storage), sgio: storedSgio(sent.sgio) }));
     owner?.onReady(disk);
     return disk;
   }
@@ -138,7 +139,8 @@ function directLun(engine: Engine, { type, host, logical_units }: HostStorage): 
   }
   if (disks(engine).by("lun", id).length > 0)
     throw conflict(`Cannot ${ACTION}. The provided lun is used by another disk.`);
-  const seen = host ? describeLun(id) : { active_paths: 0, discard_zeroes_data: false, paths: 0, size: 0 };
+  assertStorable([id, 255], [address, 250], [target, 128]);
+  const seen = host ? describeLun(engine, id) : { active_paths: 0, discard_zeroes_data: false, paths: 0, size: 0 };
   if (!seen) {
     throw badRequest(
       `Cannot ${ACTION}. The provided LUN is not visible by the specified host, please check storage server connectivity.`,

@@ -1,5 +1,5 @@
 /** Where a disk may go, and in what shape. `action` is what follows "Cannot". */
-import type { DiskBackup, StorageDomain } from "../../../model";
+import type { DiskBackup, ScsiGenericIO, StorageDomain } from "../../../model";
 import { badRequest, conflict, entityNotFound, invalidAttribute, type Engine } from "../../core";
 import type { DiskRecord, Layer } from "../../inventory/disks/records";
 import { GIB } from "../../inventory/infrastructure/hardware";
@@ -34,6 +34,10 @@ export function assertDiskTexts({ alias, description }: Pick<DiskRecord, "alias"
   }
   if (description.length > 500) throw invalidAttribute("size must be between 0 and 500", "diskInfo.diskDescription");
   assertDescription("Disk", description, "diskInfo.diskDescription");
+}
+
+export function storedSgio(sent: ScsiGenericIO | undefined): ScsiGenericIO | undefined {
+  return sent === "disabled" ? undefined : sent;
 }
 
 export function findDomain(engine: Engine, sent: StorageDomain | undefined): DomainRecord | undefined {

@@ -9,7 +9,7 @@ import { assertDisksUsable, assertStorageIdle, disksLocked, isPluggedLive, notDo
 import { hostFails } from "../../inventory/vms/host-work";
 import { vmsOf } from "../../inventory/vms/tables";
 import { grow, lockDisk, sizeOf, topLayer, unlockDisk } from "./layers";
-import { assertDiskTexts, assertDomainActive, assertRoom, assertShareable, diskProfileFor, quotaFor } from "./rules";
+import { assertDiskTexts, assertDomainActive, assertRoom, assertShareable, diskProfileFor, quotaFor, storedSgio } from "./rules";
 
 export const EDIT_DISK = "edit Virtual Disk";
 const UPDATE: Operation = { name: "updateDisk", seconds: 2 };
@@ -41,11 +41,13 @@ export function updateDisk(request: Request, disk: DiskRecord, sent: Disk, alsoS
     wipeAfterDelete: sent.wipe_after_delete ?? disk.wipeAfterDelete,
     propagateErrors: sent.propagate_errors ?? disk.propagateErrors,
     shareable: sent.shareable ?? disk.shareable,
-    sgio: disk.lun && (sent.sgio ?? disk.sgio),
+    sgio: disk.lun && storedSgio(sent.sgio ?? disk.sgio),
     backup: sent.backup ?? disk.backup,
   };
   assertDiskTexts(changes);
   assertDiskEditable(engine, disk);
+  if (disk.contentType !== "data")
+    throw conflict(`Cannot ${EDIT_DISK}. The operation is not supported for ${disk.contentType.toUpperCase()} disks.`);
   const needsDownVms = (["shareable", "sgio", "propagateErrors"] as const).some((key) => changes[key] !== disk[key]);
   if (needsDownVms && vmsOf(engine, disk).some((vm) => isPluggedLive(vm, disk.id))) throw notDown(EDIT_DISK);
   if (!changes.shareable && disk.vmIds.length > 1) {

@@ -18,7 +18,7 @@ import { dataCenterOfCluster, isBlock, lunsSeenBy, masterOf } from "../../invent
 import type { DomainRecord, HostRecord, Volume } from "../../inventory/infrastructure/records";
 import { connections, diskProfiles, domains, hosts, volumes } from "../../inventory/infrastructure/tables";
 import { isReference, resolve } from "../../inventory/rules";
-import { checkConnectionIsNew, checkMountOptions, locationOf, mountOf } from "./connections";
+import { checkConnectionIsNew, checkMount, locationOf, mountOf } from "./connections";
 import { claimLuns, connectTo, newGroupId, unitsOf } from "./luns";
 import { join } from "./membership";
 import { checkDomain, DEFAULT_SETTINGS, settingsAfter } from "./settings";
@@ -89,7 +89,7 @@ function addFileDomain(order: Order): DomainRecord {
   const mount = mountOf(storage);
   const isLocal = storageType === "localfs";
   const location = locationOf(isLocal ? { ...mount, address: host.address } : mount);
-  checkMountOptions(mount, "add");
+  checkMount(mount, "add");
   checkConnectionIsNew(engine, mount, "add");
   const { unmountable } = site(engine);
   const refuses = unmountable.has(location) || unmountable.has(mount.path ?? "");

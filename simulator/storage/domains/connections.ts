@@ -21,6 +21,7 @@ import { domainStatus, isBlock } from "../../inventory/infrastructure/queries";
 import type { ConnectionRecord, DomainRecord } from "../../inventory/infrastructure/records";
 import { connections, domains, hosts } from "../../inventory/infrastructure/tables";
 import { isReference, namesOf, pick, resolve } from "../../inventory/rules";
+import { assertStorable } from "../columns";
 import { addressedDomain, connectionsOf, MOUNT_MEMBERS } from "./view";
 
 export function locationOf({ address, path = "" }: StorageConnection): string {
@@ -44,7 +45,15 @@ const MANAGED_OPTIONS: Partial<Record<StorageType, string[]>> = {
   posixfs: ["vfs_type", "addr", "clientaddr"],
 };
 
-export function checkMountOptions({ type, mount_options = "" }: StorageConnection, action: string): void {
+const LABEL = "(?!-)[a-z\\d-]{1,63}(?<!-)";
+const NFS_SERVER = new RegExp(`^(${LABEL}|(${LABEL}\\.)+[a-z\\d]{2,63}|(\\d+\\.){3}\\d+|\\[[\\da-f:]+\\])$`, "i");
+const NFS_PATH = /^\/$|^(?=[!-~]+$)(?=\/).*[/\\][^./|^\\]+(\.[^\\]*)?\/?$/;
+
+export function checkMount(mount: StorageConnection, action: string): void {
+  const { type, address = "", path = "", mount_options = "" } = mount;
+  if (type === "nfs" && !(NFS_SERVER.test(address) && NFS_PATH.test(path)))
+    throw badRequest("Mount path is illegal, please use [IP:/path or FQDN:/path] convention.");
+  assertStorable([address ? `${address}:${path}` : path, 250], [mount_options, 500], [mount.vfs_type, 128], [mount.target, 128]);
   const names = mount_options.split(",").map((option) => option.replace(/=.*/, "").trim().toLowerCase());
   const managed = names.filter((name) => type && MANAGED_OPTIONS[type]?.includes(name));
   if (managed.length === 0) return;
@@ -97,7 +106,7 @@ function update(request: Request): Reply {
   const users = usersOf(engine, connection);
   engine.locks.assertFree("edit Storage Connection", connection.id, ...users.map(({ id }) => id));
   const host = isReference(body.host) ? resolve(hosts(engine).all(), body.host, "Host") : undefined;
-  checkMountOptions(next, "edit");
+  checkMount(next, "edit");
   // The engine asks the host for its Gluster client, without checking that there is a host.
   if (next.type === "glusterfs" && !host) throw failed(500, "General command validation failure.");
   checkConnectionIsNew(engine, next, "edit");
@@ -147,7 +156,7 @@ function routes(router: Router): void {
     const body = request.body("StorageConnection");
     if (!body.type) throw incomplete("StorageConnection", "type", "add");
     const connection = edited({ id: newId(), type: body.type }, body);
-    checkMountOptions(connection, "add");
+    checkMount(connection, "add");
     checkConnectionIsNew(request.engine, connection, "add");
     return created("StorageConnection", view(connections(request.engine).put(connection)));
   });

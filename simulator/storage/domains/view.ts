@@ -1,6 +1,6 @@
 import type { HostStorage, StorageDomain, StorageDomainStatus } from "../../../model";
 import { conflict, href, ref, type Engine, type Fault, type Request } from "../../core";
-import { DOMAIN_USED } from "../../inventory/infrastructure/hardware";
+import { DOMAIN_USED, site } from "../../inventory/infrastructure/hardware";
 import { availableBytes, describeLun, domainStatus, isBlock } from "../../inventory/infrastructure/queries";
 import type { ConnectionRecord, DomainRecord } from "../../inventory/infrastructure/records";
 import { connections, domains, workloads } from "../../inventory/infrastructure/tables";
@@ -40,7 +40,12 @@ export function inaccessible(action: string): Fault {
 function storageOf(engine: Engine, domain: DomainRecord): HostStorage {
   const { storageType: type, volume } = domain;
   const own = connectionsOf(engine, domain);
-  if (!isBlock(domain)) return { ...(own[0] && pick(own[0], MOUNT_MEMBERS)), type };
+  if (!isBlock(domain)) {
+    const { address, path } = own[0] ?? {};
+    // The engine splits the stored text at each colon, and shows two parts.
+    const shown = address && !address.startsWith("[") ? path?.split(":")[0] : path;
+    return { ...(own[0] && pick(own[0], MOUNT_MEMBERS)), path: shown, type };
+  }
   // An iSCSI LUN is listed once for each of its connections.
   const paths = own.map(({ address = "", port = 0, target = "", username }) => {
     return { ...portalView({ address, port, target }), username };
@@ -48,7 +53,7 @@ function storageOf(engine: Engine, domain: DomainRecord): HostStorage {
   // The engine keeps no order of LUNs, and may list the newest first.
   const logical_units = volume.lunIds.toReversed().flatMap((id) =>
     (paths.length > 0 ? paths : [{}]).map((path) => {
-      return { ...describeLun(id), ...path, storage_domain_id: domain.id, volume_group_id: volume.groupId };
+      return { ...describeLun(engine, id), ...path, storage_domain_id: domain.id, volume_group_id: volume.groupId };
     }),
   );
   return { type, volume_group: { id: volume.groupId, logical_units } };
@@ -73,7 +78,7 @@ export function domainView(request: Request, domain: DomainRecord): StorageDomai
     status: attached ? undefined : "unattached",
     storage: request.filtered ? { type: domain.storageType } : storageOf(engine, domain),
     storage_format: domain.format,
-    supports_discard: false,
+    supports_discard: isBlock(domain) && site(engine).lunsDiscard,
     supports_discard_zeroes_data: false,
     type: domain.type,
     used: DOMAIN_USED,

@@ -103,6 +103,8 @@ export async function plan(step: Step): Promise<void> {
   if (backing && STORAGE_TYPES[backing] !== entity.storage?.type) {
     throw new PropertyError(backing, "A domain cannot move to another kind of storage. Declare another domain.");
   }
+  if (known.discardAfterDelete && changes.has("discardAfterDelete") && entity.supports_discard === false)
+    throw new PropertyError("discardAfterDelete", "The domain's LUNs do not all report that they support discard.");
   for (const block of BLOCK_BACKINGS) {
     const removed = changes.removedFrom([block, "luns"]);
     if (removed.length === 0 || step.isUnknown([block, "luns"])) continue;
