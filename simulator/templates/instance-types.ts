@@ -15,12 +15,15 @@ import {
   type Request,
   type Router,
 } from "../core";
+import { newestLevel } from "../inventory/infrastructure/levels";
 import { NAME_CHARACTERS } from "../inventory/vms/guards";
 import type { InstanceTypeRecord, Settings } from "../inventory/vms/records";
 import { instanceTypes, vms } from "../inventory/vms/tables";
 import { consoleRoutes, watchdogRoutes, type DeviceOwner } from "../vm/devices/consoles-and-watchdogs";
 import { renderDevices, renderHardware } from "../vm/render-settings";
 import { applySettings, BLANK_SETTINGS, normalised } from "../vm/settings";
+import { validateMemory } from "../vm/validation";
+import { assertTemplateTexts } from "./template/add";
 
 const UPDATE_VMS = { name: "updateInstanceType", seconds: 4 };
 
@@ -45,21 +48,19 @@ function view(request: Request, { id, creationTime, settings }: InstanceTypeReco
 }
 
 function validate(engine: Engine, verb: string, id: string, settings: Settings): void {
-  const { name, memoryMb, maxMemoryMb } = settings;
+  const { name } = settings;
   if (name === "" || !NAME_CHARACTERS.test(name)) {
     const allowed = "Only lower-case and upper-case letters, numbers, '_', '-', '.' allowed.";
     throw invalidAttribute(`Can not ${verb} Template. The given name contains special characters. ${allowed}`, "name");
   }
+  assertTemplateTexts(`${verb} Template`, settings);
   if (instanceTypes(engine).find((other) => other.settings.name === name && other.id !== id)) {
     throw conflict(
       `Cannot ${verb} Template. The Template name is already in use, please choose a unique name and try again.`,
     );
   }
-  if (memoryMb > maxMemoryMb) {
-    throw conflict(
-      `Cannot ${verb} Template. Memory size (${memoryMb}MB) cannot exceed maximum memory size (${maxMemoryMb}MB).`,
-    );
-  }
+  // A type may guarantee more memory than it has.
+  validateMemory(`${verb} Template`, { ...settings, guaranteedMb: 0 }, newestLevel(engine).minor);
 }
 
 function addressed(request: Request): InstanceTypeRecord {

@@ -17,6 +17,15 @@ import { cloudInitProblems } from "./initialization";
 import { cpuCount } from "./settings";
 import { isTimeZoneOf } from "./time-zones";
 
+function isOfTemplate(action: string): boolean {
+  return action.endsWith(" Template");
+}
+
+/** A new template escapes some rules, which then refuse each edit of it. */
+function isLax(action: string): boolean {
+  return action === "add Template";
+}
+
 /** Pinned hosts may be given by name. */
 export function withHostIds<Body extends VmBase>(engine: Engine, body: Body): Body {
   if (!body.placement_policy?.hosts) return body;
@@ -36,7 +45,7 @@ export function validateFields(action: string, settings: Settings, path = "vmSta
       `${path}name`,
     );
   }
-  if (settings.description.length > 255) throw invalidAttribute("size must be between 0 and 255", `${path}description`);
+  if (settings.description.length > 255 && !isLax(action)) throw invalidAttribute("size must be between 0 and 255", `${path}description`);
   if (!DESCRIPTION_CHARACTERS.test(settings.description)) {
     throw invalidAttribute(
       `Cannot ${action}. The given description contains special characters.\nOnly alpha-numeric and some special characters that conform to the standard ASCII character set are allowed.`,
@@ -54,7 +63,7 @@ export function validateFields(action: string, settings: Settings, path = "vmSta
     throw badRequest(...stray, ...broken, ...broken);
   }
   if (settings.name === "") throw badRequest(`Can not ${action}. The given name is empty.`);
-  if (settings.name.length > 64) throw badRequest(`Cannot ${action}. The given name is too long.`);
+  if (settings.name.length > 64 && !isOfTemplate(action)) throw badRequest(`Cannot ${action}. The given name is too long.`);
 }
 
 export function nameLock(name: string): string {
@@ -79,9 +88,9 @@ export function memoryAboveMaximum(action: string, memoryMb: number, maxMb: numb
   return conflict(`Cannot ${action}. Memory size (${memoryMb}MB) cannot exceed maximum memory size (${maxMb}MB).`);
 }
 
-function validateMemory(action: string, { memoryMb, guaranteedMb, maxMemoryMb, osType }: Settings, minor: number): void {
+export function validateMemory(action: string, { memoryMb, guaranteedMb, maxMemoryMb, osType }: Settings, minor: number): void {
   const limitMb = memoryLimitMb(minor, bitsOf(osType));
-  if (guaranteedMb > memoryMb)
+  if (guaranteedMb > memoryMb && !isLax(action))
     throw badRequest(`Cannot ${action}. Physical Memory Guaranteed cannot exceed Memory Size.`);
   if (memoryMb > maxMemoryMb) throw memoryAboveMaximum(action, memoryMb, maxMemoryMb);
   if (maxMemoryMb > limitMb) {
@@ -137,7 +146,7 @@ function validateSystem(action: string, settings: Settings, cluster: ClusterReco
   }
   const tooOld = unsupportedCpus(settings.osType);
   const clusterCpu = cluster.cpuType.toLowerCase().replaceAll(" ", "_");
-  if (!settings.customCpuModel && tooOld.some((model) => clusterCpu.includes(model))) {
+  if (!isOfTemplate(action) && !settings.customCpuModel && tooOld.some((model) => clusterCpu.includes(model))) {
     throw badRequest(
       `The guest OS doesn't support the following CPUs: ${tooOld.join(", ")}. Its possible to change the cluster cpu or set a different one per VM`,
     );
@@ -149,6 +158,7 @@ function validateSystem(action: string, settings: Settings, cluster: ClusterReco
   if (settings.videoType === "bochs" && !uefi) {
     throw badRequest(`Cannot ${action}. Selected display type is not supported by the firmware.`);
   }
+  if (isLax(action)) return;
   if (settings.biosType?.startsWith("q35") && !supportsQ35(settings.osType)) {
     throw conflict(`Cannot ${action}. Q35 chipset is not supported by the guest OS ${system?.description}.`);
   }

@@ -25,7 +25,8 @@ siteTest("a storage domain's texts, place and neighbours", async (site) => {
   ];
   await stack.together(async () => {
     for (const [inputs, reason] of refused) await expect(preview(inputs)).rejects.toThrow(reason);
-    for (const inputs of [at("[::1]", "/"), at("nas", "/a.b/.c/"), at("nas", "/".padEnd(246, "x"))]) await preview(inputs);
+    for (const inputs of [at("[::1]", "/"), at("nas", "/a.b/.c/"), at("nas", "/".padEnd(246, "x"))])
+      await preview(inputs);
   });
   expect(await site.logsOf(() => preview({ local: { path: "/data" } }))).toMatch(/warning: local: .*Default is not/);
   await site.addDomain("isos", "iso");
@@ -85,7 +86,10 @@ siteTest("a Gluster volume's cluster and bricks, and an export's VM", async (sit
 
   await site.create("web", runningVm);
   await site.addDomain("exports", "export");
-  const exporting = (inputs: Json) => site.logsOf(() => site.stack.resource("VmExport").preview({ vm: "web", ...inputs }));
+  const exporting = (inputs: Json) =>
+    site.logsOf(() => site.stack.resource("VmExport").preview({ vm: "web", ...inputs }));
   expect(await exporting({ exportDomain: "exports" })).toMatch(/warning: exportDomain: VM web is up/);
-  expect(await exporting({ ova: { host: "host1", directory: "/srv" }, overwrite: false })).toMatch(/overwrite: .*no effect/);
+  expect(await exporting({ ova: { host: "host1", directory: "/srv" }, overwrite: false })).toMatch(
+    /overwrite: .*no effect/,
+  );
 });

@@ -95,7 +95,7 @@ test("an edit of a template keeps its sound card", async () => {
   await rest.put(`/vms/${inputs.vm}`, "<vm><soundcard_enabled>true</soundcard_enabled></vm>");
   const template = await stack.create("Template", "el9", inputs);
   await template.up({ ...inputs, comment: "edited" });
-  expect((await rest.get(`/templates/${template.id}?all_content=true`)).soundcard_enabled).toBe("true");
+  expect((await rest.find("/templates?all_content=true", template.outputs.name)).soundcard_enabled).toBe("true");
 });
 
 test("a failed snapshot says why and stays out of the state", async () => {

@@ -29,10 +29,13 @@ const brick = z.object({
     read: (it) => it.server_id,
     write: (id) => ({ server_id: id }),
   }),
-  directory: ofBrick.required(text({ maxLength: 4096, pattern: /^\/\S+$/, accepts: "an absolute path without spaces" }), {
-    description: "The brick's directory on the host.",
-    path: "brick_dir",
-  }),
+  directory: ofBrick.required(
+    text({ maxLength: 4096, pattern: /^\/\S+$/, accepts: "an absolute path without spaces" }),
+    {
+      description: "The brick's directory on the host.",
+      path: "brick_dir",
+    },
+  ),
 });
 
 async function setRunning({ engine }: Context, path: string, label: string, running: boolean): Promise<void> {
@@ -127,7 +130,7 @@ export const glusterVolume = defineResource({
   async plan(step) {
     const { current, changes, known, preview } = step;
     if (!current) return planBricks(step);
-    if ( known.state !== "down" || !changes.has("state")) return;
+    if (known.state !== "down" || !changes.has("state")) return;
     const domains = await domainsOn(step, current.entity);
     if (preview && domains.length > 0) step.warn(`Stopping the volume cuts off the storage domain ${listed(domains)}.`);
   },

@@ -1,8 +1,18 @@
 /** The memory and CPUs that a template or an instance type gives to VMs. */
 import { z } from "zod";
 import type { VmBase } from "../../../model";
-import { inputName, integer, MiB, propertiesOf, PropertyError, size, type PlanStep, type ValidateStep } from "../../lifecycle";
+import {
+  inputName,
+  integer,
+  MiB,
+  propertiesOf,
+  PropertyError,
+  size,
+  type PlanStep,
+  type ValidateStep,
+} from "../../lifecycle";
 import { coherentMemory, disorder, type MemorySizes } from "../vm/inputs/memory";
+import { passedMemoryLimit } from "../vm/rules/limits";
 
 const { optional } = propertiesOf("VmBase");
 
@@ -71,6 +81,25 @@ export function planMemory(
     if (input === "maxMemory" || !consequence) throw new PropertyError(input, `${reason} Set memory too.`);
     if (preview) warn(`${inputName(input)}: ${reason} ${consequence}`);
   }
+}
+
+/** The maximum that the object would have, declared or derived, against what the engine allows the system. */
+export async function planMemoryLimit(
+  step: PlanStep<object, MemorySizes>,
+  base: VmBase,
+  osType: string,
+  level: string,
+): Promise<void> {
+  const { known, isUnknown } = step;
+  if (isUnknown("memory") || isUnknown("maxMemory")) return;
+  const { memory = base.memory } = known;
+  const max = withCoherentMemory<VmBase>({ memory }, base, known).memory_policy?.max ?? 0;
+  const limit = await passedMemoryLimit(step, max, osType, level);
+  if (limit === undefined) return;
+  throw new PropertyError(
+    (memory ?? 0) > limit ? "memory" : "maxMemory",
+    `The maximum memory would be ${formatSize(max)}, and the engine allows ${osType} ${formatSize(limit)}.`,
+  );
 }
 
 /** A body that changes the memory of `base`, with the guaranteed and maximum amounts that then fit. */

@@ -1,8 +1,10 @@
 import { z } from "zod";
-import { defineResource, flag, GiB, integer, kinds, objectName, propertiesOf, PropertyError, text } from "../../lifecycle";
-import { descriptionProblem } from "../storage/disk/texts";
+import { compareVersions } from "../../api";
+import { defineResource, flag, GiB, integer, kinds, objectName, propertiesOf, text } from "../../lifecycle";
+import { knownLevels } from "../site/levels";
 import type { MemorySizes } from "../vm/inputs/memory";
-import { hardwareProperties, planMemory, validateMemory, withCoherentMemory } from "./hardware";
+import { planDescription } from "./description";
+import { hardwareProperties, planMemory, planMemoryLimit, validateMemory, withCoherentMemory } from "./hardware";
 
 const { optional } = propertiesOf("InstanceType");
 
@@ -17,7 +19,10 @@ export const instanceType = defineResource({
   kind: kinds.instanceType,
   properties: {
     name: optional(objectName("unicode", 255), { description: "The name, unique in the engine.", path: "name" }),
-    description: optional(text({ maxLength: 255 }), { description: "What the type is for, in letters and ASCII characters.", path: "description" }),
+    description: optional(text({ maxLength: 4000 }), {
+      description: "What the type is for, in at most 255 letters and ASCII characters.",
+      path: "description",
+    }),
     ...hardwareProperties,
     ioThreads: optional(integer({ min: 0, max: 127 }), {
       description: "The threads that serve the disks; 0 for none.",
@@ -43,14 +48,18 @@ export const instanceType = defineResource({
 
   validate: validateMemory,
 
-  plan(step) {
+  async plan(step) {
     const { known, current, changes, preview, warn } = step;
-    const badText = changes.has("description") && descriptionProblem(known.description);
-    if (badText) throw new PropertyError("description", badText);
+    planDescription(step);
     planMemory(step, current?.actual.memory ?? firstMemory(known), "No VM can be made of such a type.");
+    if (changes.has("memory", "maxMemory")) {
+      const levels = (await knownLevels(step)).flatMap(({ id }) => id ?? []);
+      const newest = levels.sort(compareVersions).at(-1);
+      const base = current?.entity ?? { memory: firstMemory(known), memory_policy: { max: 0 } };
+      if (newest) await planMemoryLimit(step, base, "other", newest);
+    }
     if (preview && current && changes.has(...Object.keys(hardwareProperties), "ioThreads", "highAvailability"))
       warn(`Every VM of type ${current.actual.name} takes this change too; a running one at its next boot.`);
-    return Promise.resolve();
   },
 
   async create({ wanted, body, add }) {

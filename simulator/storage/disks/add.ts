@@ -14,7 +14,15 @@ import { hostFails } from "../../inventory/vms/host-work";
 import type { VmRecord } from "../../inventory/vms/records";
 import { assertStorable } from "../columns";
 import { addLayer, finishDisk, lockDisk, newLayer } from "./layers";
-import { assertDiskTexts, assertInDataCenter, assertShapeFits, diskProfileFor, findDomain, quotaFor, storedSgio } from "./rules";
+import {
+  assertDiskTexts,
+  assertInDataCenter,
+  assertShapeFits,
+  diskProfileFor,
+  findDomain,
+  quotaFor,
+  storedSgio,
+} from "./rules";
 
 const ACTION = "add Virtual Disk";
 const CREATE: Operation = { name: "createDisk", seconds: 10 };

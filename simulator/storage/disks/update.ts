@@ -9,7 +9,15 @@ import { assertDisksUsable, assertStorageIdle, disksLocked, isPluggedLive, notDo
 import { hostFails } from "../../inventory/vms/host-work";
 import { vmsOf } from "../../inventory/vms/tables";
 import { grow, lockDisk, sizeOf, topLayer, unlockDisk } from "./layers";
-import { assertDiskTexts, assertDomainActive, assertRoom, assertShareable, diskProfileFor, quotaFor, storedSgio } from "./rules";
+import {
+  assertDiskTexts,
+  assertDomainActive,
+  assertRoom,
+  assertShareable,
+  diskProfileFor,
+  quotaFor,
+  storedSgio,
+} from "./rules";
 
 export const EDIT_DISK = "edit Virtual Disk";
 const UPDATE: Operation = { name: "updateDisk", seconds: 2 };

@@ -53,7 +53,12 @@ export function checkMount(mount: StorageConnection, action: string): void {
   const { type, address = "", path = "", mount_options = "" } = mount;
   if (type === "nfs" && !(NFS_SERVER.test(address) && NFS_PATH.test(path)))
     throw badRequest("Mount path is illegal, please use [IP:/path or FQDN:/path] convention.");
-  assertStorable([address ? `${address}:${path}` : path, 250], [mount_options, 500], [mount.vfs_type, 128], [mount.target, 128]);
+  assertStorable(
+    [address ? `${address}:${path}` : path, 250],
+    [mount_options, 500],
+    [mount.vfs_type, 128],
+    [mount.target, 128],
+  );
   const names = mount_options.split(",").map((option) => option.replace(/=.*/, "").trim().toLowerCase());
   const managed = names.filter((name) => type && MANAGED_OPTIONS[type]?.includes(name));
   if (managed.length === 0) return;

@@ -61,7 +61,7 @@ export function checkDomain(engine: Engine, domain: DomainRecord, action: string
   }
   if (discard_after_delete && !site(engine).lunsDiscard) {
     throw badRequest(
-      `Cannot ${action} Storage. Discard after delete is not supported by the underlying storage of the storage domain ${domain.name}.`,
+      `Cannot ${action} Storage. Discard after delete is not supported by the underlying storage of ${domain.name}.`,
     );
   }
   if (domain.type !== "data" && (isBlock(domain) || backup)) {

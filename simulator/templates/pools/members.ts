@@ -12,7 +12,7 @@ export function membersOf(engine: Engine, pool: PoolRow): VmRecord[] {
 }
 
 /** `web-??` gives `web-01`; a name with no mask gets `-1`. */
-function memberName(poolName: string, number: number): string {
+export function memberName(poolName: string, number: number): string {
   if (!poolName.includes("?")) return `${poolName}-${number}`;
   return poolName.replace(/\?+/, (mask) => String(number).padStart(mask.length, "0"));
 }

@@ -21,13 +21,15 @@ import {
   type Router,
 } from "../../core";
 import { clusters, cpuProfiles, dataCenters } from "../../inventory/infrastructure/tables";
+import { DESCRIPTION_CHARACTERS } from "../../inventory/vms/guards";
 import { pools, type PoolRow } from "../../inventory/vms/pools";
+import type { VmRecord } from "../../inventory/vms/records";
 import { templates, vms } from "../../inventory/vms/tables";
 import { powerOff } from "../../vm/power/down";
 import { destroyVm } from "../../vm/remove";
 import { renderVm } from "../../vm/render";
 import { renderDevices } from "../../vm/render-settings";
-import { addMembers, isBeingMade, membersOf, prestart, whenMade } from "./members";
+import { addMembers, isBeingMade, memberName, membersOf, prestart, whenMade } from "./members";
 
 function view(request: Request, pool: PoolRow): VmPool {
   if (pool.isTorn) {
@@ -61,6 +63,10 @@ function view(request: Request, pool: PoolRow): VmPool {
   };
 }
 
+function isProtected({ settings }: VmRecord): boolean {
+  return settings.deleteProtected;
+}
+
 function required(
   member: string,
   reference: { id?: string; name?: string } | undefined,
@@ -81,6 +87,17 @@ function templateIdOf(engine: Engine, { id, name }: { id?: string; name?: string
 function assertPrestartable(verb: string, prestarted: number, size: number): void {
   if (prestarted <= size) return;
   throw conflict(`Cannot ${verb} VM-Pool. Number of Prestarted VMs cannot exceed the number of VMs in the Pool.`);
+}
+
+/** Only the VMs of a new pool get its description. */
+function assertDescriptionForVms(description = ""): void {
+  const attribute = "vmStaticData.description";
+  if (description.length > 255) throw invalidAttribute("size must be between 0 and 255", attribute);
+  if (DESCRIPTION_CHARACTERS.test(description)) return;
+  throw invalidAttribute(
+    "Cannot create VM-Pool. The given description contains special characters.\nOnly alpha-numeric and some special characters that conform to the standard ASCII character set are allowed.",
+    attribute,
+  );
 }
 
 /** Holds the pool and the job until its new VMs are there, then starts those that it wants ready. */
@@ -105,7 +122,8 @@ function add(request: Request): Reply {
   if (!cluster) throw entityNotFound(wanted.id ?? wanted.name ?? "");
   const templateId = templateIdOf(engine, template);
   request.job(`Creating VM Pool ${name} in Cluster ${cluster.name}`);
-  if (!/^[\p{L}0-9._-]+\?*[\p{L}0-9._-]*$/u.test(name)) {
+  assertDescriptionForVms(body.description);
+  if (!/^(?=.*[^?])[\p{L}0-9._-]*\?*[\p{L}0-9._-]*$/u.test(name)) {
     const allowed =
       "Only lower-case and upper-case letters, numbers, '_', '-', '.', and one mask sequence are allowed.";
     throw invalidAttribute(
@@ -119,7 +137,9 @@ function add(request: Request): Reply {
     );
   }
   if (size < 1) throw badRequest("Cannot create Pool with 0 VMs");
-  assertPrestartable("create", prestartedVms, size);
+  // The engine adds the size to itself.
+  assertPrestartable("create", prestartedVms, 2 * size);
+  if (memberName(name, 1).length > 64) throw badRequest("Cannot create VM-Pool. The given name is too long.");
   // Unlike a single VM, a pool keeps its template's CPU profile in another cluster.
   const profileId = body.vm?.cpu_profile?.id ?? templates(engine).require(templateId).settings.cpuProfileId;
   const profile = cpuProfiles(engine).get(profileId);
@@ -138,7 +158,7 @@ function add(request: Request): Reply {
     maxUserVms: body.max_user_vms ?? 1,
     prestartedVms,
     useLatestTemplateVersion: body.use_latest_template_version ?? false,
-    vm: body.vm,
+    vm: { ...body.vm, description: body.description },
   });
   try {
     addMembers(request, pool, size);
@@ -157,6 +177,8 @@ function update(request: Request): Reply {
   const present = membersOf(engine, pool).length;
   const { size = present, prestarted_vms: prestartedVms = pool.prestartedVms } = body;
   request.job(`Updating VM Pool ${pool.name}`);
+  if ((body.description ?? "").length > 4000)
+    throw invalidAttribute("size must be between 0 and 4000", "vmPool.description");
   engine.locks.assertFree("edit VM-Pool", pool.id);
   // The engine compares with the number of VMs to add, so shrinking gets this misleading text.
   assertPrestartable("edit", prestartedVms, size < present ? size - present : size);
@@ -175,11 +197,14 @@ function update(request: Request): Reply {
   }
   const templateId = body.template ? templateIdOf(engine, body.template) : pool.templateId;
   if (templateId !== pool.templateId) throw notSimulated("changing the template of a pool");
+  const follows = body.use_latest_template_version ?? pool.useLatestTemplateVersion;
+  if (follows !== pool.useLatestTemplateVersion && membersOf(engine, pool).some(isProtected))
+    throw badRequest("Cannot change the VM Template when the VMs created are set to Delete Protected.");
   Object.assign(pool, {
     description: body.description ?? pool.description,
     comment: body.comment ?? pool.comment,
     maxUserVms: body.max_user_vms ?? pool.maxUserVms,
-    useLatestTemplateVersion: body.use_latest_template_version ?? pool.useLatestTemplateVersion,
+    useLatestTemplateVersion: follows,
     prestartedVms,
   });
   addMembers(request, pool, size - present);
@@ -193,11 +218,9 @@ function remove(request: Request): Reply {
   const pool = pools(engine).require(request.param("pool"));
   request.job(`Removing VM Pool ${pool.name}`);
   engine.locks.assertFree("remove VM-Pool", pool.id);
-  if (membersOf(engine, pool).some(({ settings }) => settings.deleteProtected)) {
-    throw conflict(
-      "Cannot remove VM-Pool. Delete protection is enabled. In order to delete, disable Delete protection first.",
-    );
-  }
+  // A protected VM leaves the pool and stays. The pool goes all the same, and the reply is an error without a text.
+  const spared = membersOf(engine, pool).filter(isProtected);
+  for (const vm of spared) vms(engine).put(Object.assign(vm, { poolId: undefined }));
   const destroyMembers = (): void => {
     for (const vm of membersOf(engine, pool)) {
       powerOff(engine, vm);
@@ -207,6 +230,7 @@ function remove(request: Request): Reply {
   if (!membersOf(engine, pool).some(({ run }) => run)) {
     destroyMembers();
     pools(engine).delete(pool.id);
+    if (spared.length > 0) throw badRequest();
     return done();
   }
   // The pool stays until a callback finds its VMs down, and for a moment outlasts them.

@@ -5,6 +5,7 @@ import {
   entityNotFound,
   incomplete,
   inputInvalid,
+  invalidAttribute,
   mandatory,
   newId,
   type Engine,
@@ -26,6 +27,7 @@ import {
   type VmRecord,
 } from "../../inventory/vms/records";
 import { templates, versionsOf, vms } from "../../inventory/vms/tables";
+import { assertStorable } from "../../storage/columns";
 import { copyDisk } from "../../storage/disks/copy";
 import { finishDisk } from "../../storage/disks/layers";
 import { dropDisk } from "../../storage/disks/remove";
@@ -62,6 +64,12 @@ export function assertTemplateNameFree(
   }
 }
 
+export function assertTemplateTexts(action: string, settings: Settings, versionName?: string): void {
+  if (settings.name.length > 255) throw invalidAttribute("VM Template name must not exceed 255 characters", "name");
+  validateFields(action, settings, action === ACTION ? "" : "_vmTemplate.");
+  assertStorable([versionName, 40]);
+}
+
 function sourceOf(engine: Engine, sent: Template): Source {
   const data = sent.initialization?.configuration?.data;
   if (data !== undefined) {
@@ -96,20 +104,26 @@ function baseOf(engine: Engine, sent: Template): TemplateRecord | undefined {
 }
 
 /** The VM's description and password are not copied. A version takes its base's name, whatever was sent. */
-function settingsFor(engine: Engine, { machine, cluster }: Source, sent: Template, base?: TemplateRecord): Settings {
+function settingsFor(
+  engine: Engine,
+  { machine, cluster, vm }: Source,
+  sent: Template,
+  base?: TemplateRecord,
+): Settings {
   const { initialization } = machine.settings;
   const inherited: Settings = {
     ...inCluster(engine, machine.settings, cluster),
     // Only an import finds a profile in the new cluster.
     ...(sent.vm && { cpuProfileId: machine.settings.cpuProfileId }),
     description: "",
-    comment: "",
     payloads: [],
     instanceTypeId: undefined,
     initialization: initialization && { ...initialization, root_password: undefined },
   };
+  // Only a template of a snapshot gets the firmware that was sent.
+  const bios = vm && sent.bios ? { ...sent.bios, type: undefined } : sent.bios;
   const body = withHostIds(engine, sent.initialization?.configuration ? { ...sent, initialization: undefined } : sent);
-  return normalised(applySettings(inherited, { ...body, name: base?.settings.name ?? sent.name }));
+  return normalised(applySettings(inherited, { ...body, bios, name: base?.settings.name ?? sent.name }));
 }
 
 export function addTemplate(request: Request, sent: Template): TemplateRecord {
@@ -119,14 +133,14 @@ export function addTemplate(request: Request, sent: Template): TemplateRecord {
   const job = request.job(`Creation of Template ${sent.name} from VM ${machine.settings.name}`);
   const base = baseOf(engine, sent);
   const settings = settingsFor(engine, source, sent, base);
-  validateFields(ACTION, settings, "");
+  assertTemplateTexts(ACTION, settings, sent.version?.version_name);
   if (base) engine.locks.assertFree(ACTION, base.id);
   else assertTemplateNameFree(engine, ACTION, settings.name, cluster.id);
   if (vm) assertStorageIdle(engine, ACTION, vm);
   if (vm && vm.status !== "down") {
     throw conflict(`Cannot ${ACTION}. VM is locked or still running, try again once VM is in the Down state.`);
   }
-  if (request.flag("seal") && isWindows(settings.osType)) {
+  if (request.flag("seal") && isWindows((vm?.settings ?? settings).osType)) {
     throw badRequest(`Cannot ${ACTION}. Sealing of Windows systems is currently not supported.`);
   }
   validateSettings(engine, ACTION, settings, cluster, { ...machine.settings, cpuProfileId: undefined });

@@ -21,7 +21,8 @@ import { disksOf } from "../../inventory/disks/tables";
 import { dataCenterOfCluster } from "../../inventory/infrastructure/queries";
 import { clusters } from "../../inventory/infrastructure/tables";
 import { assertDisksUnlocked } from "../../inventory/vms/guards";
-import type { NicRecord, TemplateRecord } from "../../inventory/vms/records";
+import { OPERATING_SYSTEMS } from "../../inventory/vms/operating-systems";
+import type { NicRecord, Settings, TemplateRecord } from "../../inventory/vms/records";
 import { addressed, templateOf } from "../../inventory/vms/requests";
 import { templates, versionsOf, vms } from "../../inventory/vms/tables";
 import { assertNothingRestsOn, removeDisksLater } from "../../storage/disks/remove";
@@ -31,8 +32,8 @@ import { consoleRoutes, watchdogRoutes, type DeviceOwner } from "../../vm/device
 import { overlayNic, renderNic, validateNic } from "../../vm/devices/nics";
 import { renderDevices, renderSettings } from "../../vm/render-settings";
 import { applySettings } from "../../vm/settings";
-import { validateFields, validateSettings, withHostIds } from "../../vm/validation";
-import { addTemplate, assertTemplateNameFree } from "./add";
+import { validateSettings, withHostIds } from "../../vm/validation";
+import { addTemplate, assertTemplateNameFree, assertTemplateTexts } from "./add";
 
 const PATH = "templates/:template";
 
@@ -50,6 +51,16 @@ export function renderTemplate(template: TemplateRecord, allContent = false): Te
       base_template: { id: template.baseTemplateId },
     },
   };
+}
+
+/** At its own address a template shows the opposite of whether it has a sound card. */
+function renderAlone(template: TemplateRecord, allContent: boolean): Template {
+  const shown = renderTemplate(template, allContent);
+  return allContent ? { ...shown, soundcard_enabled: !shown.soundcard_enabled } : shown;
+}
+
+function canKeepTpm({ osType, biosType = "" }: Settings): boolean {
+  return OPERATING_SYSTEMS.get(osType)?.tpm_support !== "unsupported" && !biosType.endsWith("sea_bios");
 }
 
 function searchFields(engine: Engine): SearchFields<TemplateRecord> {
@@ -71,12 +82,12 @@ function update(request: Request): Reply {
   const action = "edit Template";
   const [template, sent] = [templateOf(request), withHostIds(engine, request.body("Template"))];
   const old = template.settings;
-  // An update that does not mention the sound card removes it.
-  const settings = applySettings({ ...old, soundcard: false }, sent);
+  // The rules see a TPM only if the update mentions it.
+  const settings = applySettings({ ...old, tpm: false }, sent);
   // The cluster is taken by id only.
   const clusterId = template.clusterId && (sent.cluster?.id ?? template.clusterId);
   const cluster = clusters(engine).get(clusterId);
-  validateFields(action, settings, "");
+  assertTemplateTexts(action, settings, sent.version?.version_name);
   engine.locks.assertFree(action, template.id);
   if (template.status === "locked") throw conflict("Template is currently locked (temporarily).");
   if (settings.name !== old.name) {
@@ -88,11 +99,12 @@ function update(request: Request): Reply {
   if (clusterId && !cluster) throw badRequest(`Cannot ${action}. The relevant Cluster doesn't exist.`);
   // Unlike a VM's, a template's CPU profile does not follow it to another cluster.
   if (cluster) validateSettings(engine, action, settings, cluster, { ...old, cpuProfileId: undefined });
-  templates(engine).put(Object.assign(template, { settings, clusterId }));
+  const tpm = sent.tpm_enabled ?? (old.tpm && canKeepTpm(settings));
+  templates(engine).put(Object.assign(template, { settings: { ...settings, tpm }, clusterId }));
   template.versionName = sent.version?.version_name ?? template.versionName;
   for (const version of versionsOf(engine, template.id))
     version.settings = { ...version.settings, name: settings.name };
-  return ok("Template", renderTemplate(template, true));
+  return ok("Template", renderAlone(template, true));
 }
 
 function remove(request: Request): Reply {
@@ -197,7 +209,7 @@ function routes(router: Router): void {
   router.post("templates", (request) =>
     created("Template", renderTemplate(addTemplate(request, request.body("Template")), true)),
   );
-  router.get(PATH, (request) => ok("Template", renderTemplate(templateOf(request), request.allContent)));
+  router.get(PATH, (request) => ok("Template", renderAlone(templateOf(request), request.allContent)));
   router.put(PATH, update);
   router.delete(PATH, remove);
   attachmentRoutes(router);

@@ -34,9 +34,11 @@ export async function planOwners(step: Step): Promise<void> {
 
 function refuseUneditable({ known, changes, isUnknown }: Step, { entity, actual }: Current): void {
   const rides = (input: string, action: string[]): string[] => (changes.has(...action) ? [] : [input]);
-  const edit = [...EDITS, ...rides("diskProfile", ["storageDomain"]), ...rides("incrementalBackup", ["format", "sparse"])].find(
-    (input) => changes.has(input) && !isUnknown(input),
-  );
+  const edit = [
+    ...EDITS,
+    ...rides("diskProfile", ["storageDomain"]),
+    ...rides("incrementalBackup", ["format", "sparse"]),
+  ].find((input) => changes.has(input) && !isUnknown(input));
   if (!edit) return;
   if ((entity.content_type ?? "data") !== "data") {
     throw new PropertyError(
@@ -54,10 +56,14 @@ function refuseUneditable({ known, changes, isUnknown }: Step, { entity, actual 
   }
 }
 
-async function refuseThinSharedMove({ known, changes, directory, isUnknown }: Step, { actual }: Current): Promise<void> {
+async function refuseThinSharedMove(
+  { known, changes, directory, isUnknown }: Step,
+  { actual }: Current,
+): Promise<void> {
   // A disk that stays raw is converted after its move, and stops being shared only then.
   if (!known.storageDomain || !changes.has("storageDomain") || !actual.shareable || !actual.sparse) return;
-  if (["shareable", "format", "sparse"].some(isUnknown) || (!known.shareable && changes.has("format", "sparse"))) return;
+  if (["shareable", "format", "sparse"].some(isUnknown) || (!known.shareable && changes.has("format", "sparse")))
+    return;
   if (!isBlockDomain(await directory.known(kinds.storageDomain, known.storageDomain))) return;
   throw new PropertyError(
     "storageDomain",
@@ -75,7 +81,9 @@ async function warnOfHolders({ engine, changes, known, warn }: Step, { id }: Cur
     ({ status, disk_attachments }) => status !== "down" && disk_attachments?.some((it) => it.id === id && it.active),
   );
   if (running.length > 0)
-    warn(`${inputName(input)}: The engine refuses this change while a VM runs with the disk, as ${names(running)} does.`);
+    warn(
+      `${inputName(input)}: The engine refuses this change while a VM runs with the disk, as ${names(running)} does.`,
+    );
   if (known.shareable === false && holders.length > 1)
     warn(`shareable: The engine refuses this change while several VMs have the disk: ${names(holders)}.`);
 }

@@ -79,7 +79,11 @@ const gluster = z.object({
 
 const posix = z.object({
   path: path(text(), "What to mount: a device, or `server:/path`."),
-  vfsType: required(text({ maxLength: 128 }), { description: "The file system, such as `ceph` or `gfs2`.", path: "vfs_type", ...FIXED }),
+  vfsType: required(text({ maxLength: 128 }), {
+    description: "The file system, such as `ceph` or `gfs2`.",
+    path: "vfs_type",
+    ...FIXED,
+  }),
   mountOptions: mountOptions(),
 });
 

@@ -23,7 +23,8 @@ async function planOnlyOne(step: Step): Promise<void> {
 async function planLocal({ known, current, declares, directory, warn }: Step): Promise<void> {
   if (current || !declares("local") || !known.dataCenter) return;
   const { name, local } = (await directory.known(kinds.dataCenter, known.dataCenter)) ?? {};
-  if (local === false) warn(`local: The engine takes a local domain only in a local data center, which ${name} is not.`);
+  if (local === false)
+    warn(`local: The engine takes a local domain only in a local data center, which ${name} is not.`);
 }
 
 export async function planPlace(step: Step): Promise<void> {

@@ -22,7 +22,10 @@ export const properties = {
     changeLimit: "conditional",
     path: "name",
   }),
-  description: optional(text({ maxLength: 4000 }), { description: "What the domain is for, in letters and ASCII characters.", path: "description" }),
+  description: optional(text({ maxLength: 4000 }), {
+    description: "What the domain is for, in letters and ASCII characters.",
+    path: "description",
+  }),
   comment: optional(text(), { description: "A free-form note.", path: "comment" }),
   type: optional(choice(["data", "iso", "export"]), {
     description: "What it holds: disks, ISO files or exported VMs. The last two need file storage.",

@@ -8,6 +8,7 @@ import { attachmentsOf, isRunning, onVm } from "../../vm/neighbours";
 import { profileIn } from "../cpu-profile-choice";
 import { withCoherentMemory } from "../hardware";
 import { withCarrier } from "./carrier";
+import { needsTpm } from "./machine";
 import type { TemplateValues } from "./properties";
 
 type Step = CreateStep<Template, TemplateValues>;
@@ -113,8 +114,9 @@ export async function createTemplate(step: Step): Promise<void> {
     await addFrom(step, vmId, { ...settings, ...profile });
   };
   if (disk) {
-    const { cluster, os, bios } = await completed(step, step.body(), {}, wanted);
-    return withCarrier(step, disk, { cluster, os, bios }, from);
+    const { cluster, os, bios, cpu } = await completed(step, step.body(), {}, wanted);
+    const tpm_enabled = (await needsTpm(step, os?.type)) || undefined;
+    return withCarrier(step, disk, { cluster, os, bios, cpu, tpm_enabled }, from);
   }
   await onVm(step, String(vm), () => from(String(vm)));
 }

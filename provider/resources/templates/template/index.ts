@@ -4,6 +4,7 @@ import { profileIn } from "../cpu-profile-choice";
 import { validateMemory } from "../hardware";
 import { removeCarrier } from "./carrier";
 import { completed, createTemplate, untilReady } from "./create";
+import { needsTpm } from "./machine";
 import { planTemplate } from "./plan";
 import { templateProperties } from "./properties";
 import { planTemplateReplacement, removeTemplate } from "./remove";
@@ -51,9 +52,13 @@ export const template = defineResource({
     const body = first.body();
     if (Object.keys(body).length === 0) return;
     // The engine refuses an edit that does not mention a TPM which the system needs.
-    const { tpm_enabled: hasTpm } = await engine.get("Template", path, { allContent: true });
+    const tpm_enabled = (await needsTpm(first, body.os?.type ?? first.entity.os?.type)) || undefined;
     const profile = await profileIn(first, body.cluster?.id);
-    await first.put({ ...(await completed(first, body, first.entity, wanted)), ...profile, tpm_enabled: hasTpm || undefined });
+    await first.put({
+      ...(await completed(first, body, first.entity, wanted)),
+      ...profile,
+      tpm_enabled,
+    });
   },
 
   async delete(step) {

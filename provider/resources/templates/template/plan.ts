@@ -8,9 +8,11 @@ import { planSameDataCenter, type Placed } from "../../storage/same-data-center"
 import { refuseOtherDataCenter } from "../../vm/cluster-move";
 import { isWindows, knownOsType } from "../../vm/inputs/system";
 import { isRunning, plannedStops } from "../../vm/neighbours";
+import { planDescription } from "../description";
 import { planMemory } from "../hardware";
 import { carrierName } from "./carrier";
 import { settingsAt } from "./create";
+import { planMachine } from "./machine";
 import type { TemplateValues } from "./properties";
 
 type Step = PlanStep<Template, TemplateValues>;
@@ -67,13 +69,20 @@ async function planNew(step: Step): Promise<void> {
   await planSameDataCenter(step, "storageDomain", [kinds.storageDomain, known.storageDomain], origin);
   await layoutFor(step, known.storageDomain, { format: known.format });
 
-  const source = known.disk ? await planFromDisk(step, known.disk) : known.vm ? await planFromVm(step, known.vm) : undefined;
+  const source = known.disk
+    ? await planFromDisk(step, known.disk)
+    : known.vm
+      ? await planFromVm(step, known.vm)
+      : undefined;
+  // An earlier step of this preview changes the VM.
+  if (preview && known.vm && step.planned.updates.has(known.vm) && !declares("snapshot")) return;
   planSeal(step, source);
   // These two are set by an edit, which the engine checks more strictly than the creation.
   const isEdited =
     (declares("versionName") && !declares("baseTemplate")) ||
     (known.firmware !== undefined && declares("vm") && !declares("snapshot") && known.firmware !== source?.bios?.type);
   planMemory(step, source?.memory, isEdited ? undefined : "The engine will refuse to edit such a template.");
+  if (source) await planMachine(step, source, isEdited || declares("disk"));
   if (preview && source?.delete_protected && !declares("deleteProtected")) {
     warn(
       `The template inherits the delete protection of ${source.name}, and passes it on to its VMs. ` +
@@ -85,9 +94,11 @@ async function planNew(step: Step): Promise<void> {
 export async function planTemplate(step: Step): Promise<void> {
   const { known, current, changes, declares } = step;
   if (known.os?.type && changes.has("os.type")) await knownOsType(step, known.os.type);
+  planDescription(step);
   if (!current) return planNew(step);
   await refuseOtherDataCenter(step, "template", "Declare another template there.");
   planMemory(step, current.actual.memory);
+  await planMachine(step, current.entity, true);
   const { memory = Infinity, guaranteedMemory = 0 } = current.actual;
   if (changes.has() && guaranteedMemory > memory && !declares("memory") && !changes.has("guaranteedMemory"))
     throw new PropertyError("guaranteedMemory", "It is more than the memory, and the engine edits no such template.");

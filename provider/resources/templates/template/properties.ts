@@ -22,11 +22,15 @@ export const templateProperties = {
     description: "The name, unique in the data center. A version has its base's name, and cannot be given one.",
     path: "name",
   }),
-  description: optional(
-    text({ maxLength: 255, pattern: /^[\p{ASCII}\p{L}]*$/u, accepts: "letters and ASCII characters" }),
-    { description: "What the template holds.", path: "description" },
-  ),
-  comment: optional(text(), { description: "A note for administrators.", defaultText: "the source VM's, if any", path: "comment" }),
+  description: optional(text({ maxLength: 4000 }), {
+    description: "What the template holds, in at most 255 letters and ASCII characters.",
+    path: "description",
+  }),
+  comment: optional(text(), {
+    description: "A note for administrators.",
+    defaultText: "the source VM's, if any",
+    path: "comment",
+  }),
   cluster: optional(reference(kinds.cluster), {
     description: "The cluster, which can change within the data center. It is required with a disk.",
     defaultText: "the VM's",

@@ -1,6 +1,14 @@
 import type { Template, Vm } from "../../../../model";
 import { EngineError } from "../../../api";
-import { inputName, kinds, listed, pathOf, type DeleteStep, type ObjectStep, type ReplaceStep } from "../../../lifecycle";
+import {
+  inputName,
+  kinds,
+  listed,
+  pathOf,
+  type DeleteStep,
+  type ObjectStep,
+  type ReplaceStep,
+} from "../../../lifecycle";
 import { IN_TRANSITION } from "../../storage/disk/edits";
 
 const USED_BY_VMS = /being used by the following VMs: ([^\s\]]+?)\.?(?:\s|\]|$)/;

@@ -15,13 +15,12 @@ import {
 import { IN_TRANSITION } from "../../storage/disk/edits";
 import { descriptionProblem } from "../../storage/disk/texts";
 import { profileIn } from "../cpu-profile-choice";
+import { VM_DESCRIPTION_LENGTH } from "../description";
 import { diskIdsOf, membersOf, refuseLosses, untilMade } from "./members";
 import { poolName } from "./names";
 import { planPool } from "./plan";
 
 const { required, optional, output } = propertiesOf("VmPool");
-
-const VM_DESCRIPTION_LENGTH = 255;
 
 export const vmPool = defineResource({
   name: "VmPool",
@@ -122,7 +121,10 @@ export const vmPool = defineResource({
     const profile = needsProfile ? await profileIn(step, wanted.cluster) : {};
     // A new pool's VMs get its description, so it must be one that a VM can have. An edit takes any.
     const description = descriptionProblem(wanted.description, VM_DESCRIPTION_LENGTH) ? undefined : wanted.description;
-    const reply = await add({ body: { ...body(), description, vm: profile.cpu_profile && profile }, retryOn: IN_TRANSITION });
+    const reply = await add({
+      body: { ...body(), description, vm: profile.cpu_profile && profile },
+      retryOn: IN_TRANSITION,
+    });
     await untilMade(engine, reply.body, wanted.size ?? 1, reply);
   },
 

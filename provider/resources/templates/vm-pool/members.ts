@@ -52,7 +52,7 @@ export async function refuseLosses(
   { engine, entity, label, declared }: ObjectStep<VmPool, unknown> & { declared: { removeUserData?: boolean } },
   members: Vm[],
 ): Promise<void> {
-  // The engine would take such a VM out of the pool, fail to remove it, and report success.
+  // The engine would take such a VM out of the pool, fail to remove it, and remove the pool all the same.
   const kept = protectedAmong(members);
   if (kept) throw new Error(`Removing ${label} would destroy its VMs. ${kept}`);
   const reasons = declared.removeUserData ? [] : await lossesOf(engine, entity, members);
@@ -71,4 +71,3 @@ export async function untilMade(engine: Engine, pool: VmPool, size: number, afte
   };
   await engine.waitFor(isMade, { doing: `waiting for the VMs of pool ${pool.name}`, after });
 }
-

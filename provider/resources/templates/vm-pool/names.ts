@@ -19,7 +19,9 @@ export const poolName = scalar(
 );
 
 export function memberNameProblem(pool: string, size: number): string | undefined {
-  const last = pool.includes("?") ? pool.replace(/\?+/, (mask) => `${size}`.padStart(mask.length, "0")) : `${pool}-${size}`;
+  const last = pool.includes("?")
+    ? pool.replace(/\?+/, (mask) => `${size}`.padStart(mask.length, "0"))
+    : `${pool}-${size}`;
   if (last.length <= LONGEST_VM_NAME) return undefined;
   return `A VM's name has at most ${LONGEST_VM_NAME} characters, and the pool would need ${last}.`;
 }

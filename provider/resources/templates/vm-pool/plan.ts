@@ -1,13 +1,16 @@
 import type { VmPool } from "../../../../model";
 import { BLANK_TEMPLATE } from "../../../api";
-import { kinds, PropertyError, type PlanStep } from "../../../lifecycle";
+import { inputName, kinds, PropertyError, type PlanStep } from "../../../lifecycle";
 import { planSameDataCenter } from "../../storage/same-data-center";
 import { membersOf, protectedAmong } from "./members";
 import { memberNameProblem } from "./names";
 
-type Step = PlanStep<VmPool, { name?: string; cluster: string; template: string; size?: number; prestartedVms?: number }>;
+type Step = PlanStep<
+  VmPool,
+  { name?: string; cluster: string; template: string; size?: number; prestartedVms?: number }
+>;
 
-function planSize({ known, current, changes, isUnknown }: Step): void {
+function planSize({ known, current, changes, isUnknown, preview, warn }: Step): void {
   if (isUnknown("size")) return;
   const held = current?.actual.size;
   const { size = held ?? 1, prestartedVms = 0, name = current?.actual.name } = known;
@@ -17,8 +20,12 @@ function planSize({ known, current, changes, isUnknown }: Step): void {
       `The pool has ${held} VMs, and the engine cannot shrink it. Detach the VMs that can go from the pool first, or set the size to ${held}.`,
     );
   }
-  if (changes.has("prestartedVms") && prestartedVms > size)
-    throw new PropertyError("prestartedVms", `The pool has only ${size} VMs. Raise its size.`);
+  if (prestartedVms > size && changes.where(({ property }) => !property.writeOnly).has()) {
+    const problem = `The pool has only ${size} VMs. Raise its size.`;
+    // The engine counts the VMs of a new pool twice.
+    if (current || prestartedVms > 2 * size) throw new PropertyError("prestartedVms", problem);
+    if (preview) warn(`${inputName("prestartedVms")}: ${problem} The engine will refuse to edit it as it is.`);
+  }
   const tooLong = name && size !== held && memberNameProblem(name, size);
   if (tooLong) throw new PropertyError(current ? "size" : "name", tooLong);
 }
