@@ -2,6 +2,7 @@
 import { z } from "zod";
 import type { VmBase } from "../../../model";
 import {
+  formatSize,
   inputName,
   integer,
   MiB,

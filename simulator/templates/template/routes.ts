@@ -32,7 +32,7 @@ import { consoleRoutes, watchdogRoutes, type DeviceOwner } from "../../vm/device
 import { overlayNic, renderNic, validateNic } from "../../vm/devices/nics";
 import { renderDevices, renderSettings } from "../../vm/render-settings";
 import { applySettings } from "../../vm/settings";
-import { validateSettings, withHostIds } from "../../vm/validation";
+import { validateMemory, validateSettings, withHostIds } from "../../vm/validation";
 import { addTemplate, assertTemplateNameFree, assertTemplateTexts } from "./add";
 
 const PATH = "templates/:template";
@@ -59,8 +59,8 @@ function renderAlone(template: TemplateRecord, allContent: boolean): Template {
   return allContent ? { ...shown, soundcard_enabled: !shown.soundcard_enabled } : shown;
 }
 
-function canKeepTpm({ osType, biosType = "" }: Settings): boolean {
-  return OPERATING_SYSTEMS.get(osType)?.tpm_support !== "unsupported" && !biosType.endsWith("sea_bios");
+function canKeepTpm({ osType, biosType }: Settings): boolean {
+  return OPERATING_SYSTEMS.get(osType)?.tpm_support !== "unsupported" && !biosType?.endsWith("sea_bios");
 }
 
 function searchFields(engine: Engine): SearchFields<TemplateRecord> {
@@ -97,6 +97,7 @@ function update(request: Request): Reply {
     assertTemplateNameFree(engine, action, settings.name, template.clusterId);
   }
   if (clusterId && !cluster) throw badRequest(`Cannot ${action}. The relevant Cluster doesn't exist.`);
+  if (cluster) validateMemory(action, settings, (settings.customCompatibilityVersion ?? cluster.version).minor);
   // Unlike a VM's, a template's CPU profile does not follow it to another cluster.
   if (cluster) validateSettings(engine, action, settings, cluster, { ...old, cpuProfileId: undefined });
   const tpm = sent.tpm_enabled ?? (old.tpm && canKeepTpm(settings));
