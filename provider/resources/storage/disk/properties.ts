@@ -60,6 +60,7 @@ export const diskProperties = {
     description: "The size that a guest sees.",
     defaultText: "the size of the `source`",
     changeLimit: "grow",
+    keepWhenRemoved: true,
     same: sameSize,
     always: true,
     read: (disk) => disk.provisioned_size ?? disk.lun_storage?.logical_units?.[0]?.size,
@@ -71,6 +72,7 @@ export const diskProperties = {
       "no running VM.",
     defaultText: '`"cow"`; `"raw"` if shareable, preallocated or an ISO',
     changeLimit: "conditional",
+    keepWhenRemoved: true,
     changesWith: ["sparse"],
   }),
   sparse: optional(flag(), {
@@ -79,6 +81,7 @@ export const diskProperties = {
       " converts the disk, as for the format.",
     defaultText: "`true` where possible",
     changeLimit: "conditional",
+    keepWhenRemoved: true,
     changesWith: ["format", "storageDomain"],
   }),
   shareable: optional(flag(), {

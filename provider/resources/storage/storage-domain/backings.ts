@@ -63,10 +63,12 @@ const nfs = z.object({
   timeout: optional(integer({ min: 1, max: 6000 }), {
     description: "The tenths of a second before a request is sent again.",
     path: "nfs_timeo",
+    keepWhenRemoved: true,
   }),
   retransmissions: optional(integer({ min: 0, max: 32767 }), {
     description: "How often a request is sent again before it fails.",
     path: "nfs_retrans",
+    keepWhenRemoved: true,
   }),
   mountOptions: mountOptions(),
 });

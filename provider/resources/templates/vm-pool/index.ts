@@ -58,6 +58,7 @@ export const vmPool = defineResource({
       defaultText: "`1`",
       changeLimit: "grow",
       path: "size",
+      keepWhenRemoved: true,
       always: true,
     }),
     prestartedVms: optional(integer({ min: 0, max: 32767 }), {
