@@ -36,6 +36,12 @@ const ADD_GRACE_MS = 20_000;
 const WITHHELD = "The engine shows nothing, as it does to a user with insufficient permissions.";
 /** The engine describes a pool by one of its VMs. If the last goes meanwhile, the read of the pool fails with a 404. */
 const POOL_IN_FLUX = /Entity not found/;
+/** A list of domains fails as a whole if one of them goes while it is read. */
+const DOMAIN_IN_FLUX = /Can't find storage server connection/;
+const LISTS_IN_FLUX = new Map([
+  ["vmpools", POOL_IN_FLUX],
+  ["storagedomains", DOMAIN_IN_FLUX],
+]);
 
 /** The API's calls, one for one, for one operation. A write takes a ready `document` where v4 has no words for it. */
 export class Rest implements Api {
@@ -126,7 +132,7 @@ export class Rest implements Api {
     return persist(this.session, this.scope, {
       doing: reading(path),
       attempt: async (id) =>
-        documentOf(await this.send(readCall(path, options), id), path === "vmpools" ? POOL_IN_FLUX : undefined),
+        documentOf(await this.send(readCall(path, options), id), LISTS_IN_FLUX.get(path)),
     });
   }
 

@@ -189,6 +189,13 @@ describe("an object is gone", () => {
 });
 
 describe("replies", () => {
+  test("to a list of domains are asked for again if one went meanwhile", async () => {
+    const torn = fault("Can't find storage server connection for id '1'.");
+    const whole = '<storage_domains><storage_domain id="2"/></storage_domains>';
+    const { engine } = await engineWith("storagedomains", [500, torn], [200, whole]);
+    expect(await engine.list("StorageDomain", "storagedomains")).toEqual([{ id: "2" }]);
+  });
+
   test("are inflated", async () => {
     const { mock, engine } = await engineWith("tags", [
       200,

@@ -11,10 +11,15 @@ const OF_ONE_HOP = /^(host|connection|keep-alive|content-length|transfer-encodin
 const passing = (headers: object): Record<string, string> =>
   Object.fromEntries(Object.entries(headers).filter(([name]) => !OF_ONE_HOP.test(name)));
 
+/** A list fails as a whole if anybody's domain or pool goes while it is read, so such a read is sent again. */
 export const restOver = (front: Front, more: () => Record<string, string>) =>
-  new Rest((method, path, body, headers) =>
-    front({ method, path: API + path, body, headers: { ...more(), ...headers } }),
-  );
+  new Rest(async (method, path, body, headers) => {
+    for (let attempt = 1; ; attempt++) {
+      const reply = await front({ method, path: API + path, body, headers: { ...more(), ...headers } });
+      const isTorn = method === "GET" && /^\/\w+(\?|$)/.test(path) && [404, 500].includes(reply.status);
+      if (!isTorn || attempt === 4) return reply;
+    }
+  });
 
 export async function connectTo({ OVIRT_URL, OVIRT_USERNAME, OVIRT_PASSWORD, OVIRT_CAFILE }: Record<string, string>) {
   const { origin } = new URL(OVIRT_URL);
