@@ -20,7 +20,7 @@ import {
 import { checkQos } from "../inventory/infrastructure/qos-references";
 import type { ProfileRecord } from "../inventory/infrastructure/records";
 import { qoss } from "../inventory/infrastructure/tables";
-import { checkName, nameTaken, referenceAfter, UNICODE_NAME } from "../inventory/rules";
+import { checkColumn, nameTaken, referenceAfter } from "../inventory/rules";
 
 type Profile = CpuProfile & DiskProfile;
 
@@ -36,13 +36,6 @@ export interface ProfileKind {
   /** The data center of an owner that must exist. */
   dataCenterOf(engine: Engine, owner: Identified): string | undefined;
 }
-
-const NAME = {
-  pattern: UNICODE_NAME,
-  message: "Profile name must be formed of 'a-z', 'A-Z', '0-9', '_' or '-' characters",
-  max: 50,
-  attribute: "profile.name",
-};
 
 function view(engine: Engine, kind: ProfileKind, { id, name, description, ownerId, qosId }: ProfileRecord): Profile {
   const qos = qoss(engine).get(qosId);
@@ -64,15 +57,17 @@ function edited(
 ): ProfileRecord {
   const cannot = `Cannot ${action} ${kind.title}`;
   const { name = current.name, description = current.description } = body;
-  const next = { ...current, name, description, qosId: referenceAfter(current.qosId, body.qos) };
+  // An empty `qos` clears a disk profile's, and not a CPU profile's.
+  const qosId = kind.type === "CpuProfile" ? (body.qos?.id ?? current.qosId) : referenceAfter(current.qosId, body.qos);
+  const next = { ...current, name, description, qosId };
   const dataCenterId = kind.dataCenterOf(engine, { id: next.ownerId });
-  checkName(name, NAME);
   if ((body[kind.ownerMember]?.id ?? next.ownerId) !== next.ownerId) {
     throw badRequest(`${cannot}. Cannot change profile.`);
   }
   if (nameTaken(kind.table(engine).by("owner", next.ownerId), next))
     throw badRequest(`${cannot}. Profile name is in use.`);
   checkQos(engine, next.qosId, kind.qosType, dataCenterId ?? qoss(engine).get(next.qosId)?.dataCenterId, cannot);
+  checkColumn(name, 50);
   return next;
 }
 

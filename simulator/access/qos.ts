@@ -24,7 +24,7 @@ import {
   qoss,
   vnicProfiles,
 } from "../inventory/infrastructure/tables";
-import { checkName, inDataCenter, nameTaken, UNICODE_NAME } from "../inventory/rules";
+import { checkColumn, checkDescription, checkName, inDataCenter, nameTaken, UNICODE_NAME } from "../inventory/rules";
 import { pushToHosts } from "../network/host-networking/configuration";
 
 const NAME = {
@@ -47,6 +47,24 @@ const LIMITS = {
   network: ["inbound_average", "inbound_peak", "inbound_burst", "outbound_average", "outbound_peak", "outbound_burst"],
   hostnetwork: ["outbound_average_linkshare", "outbound_average_upperlimit", "outbound_average_realtime"],
 } as const satisfies Record<QosType, (keyof Qos)[]>;
+
+/** As the engine is installed. */
+const CAPS = [
+  ["max_iops", 1e6, "maxIops"],
+  ["max_read_iops", 1e6, "maxReadIops"],
+  ["max_write_iops", 1e6, "maxWriteIops"],
+  ["max_throughput", 1e6, "maxThroughput"],
+  ["max_read_throughput", 1e6, "maxReadThroughput"],
+  ["max_write_throughput", 1e6, "maxWriteThroughput"],
+  ["inbound_average", 17179, "inboundAverage"],
+  ["inbound_peak", 34359, "inboundPeak"],
+  ["inbound_burst", 10240, "inboundBurst"],
+  ["outbound_average", 17179, "outboundAverage"],
+  ["outbound_peak", 34359, "outboundPeak"],
+  ["outbound_burst", 10240, "outboundBurst"],
+  ["outbound_average_upperlimit", 17179, "hostNetworkQosProperties.outAverageUpperlimit"],
+  ["outbound_average_realtime", 17179, "hostNetworkQosProperties.outAverageRealtime"],
+] as const;
 
 function view({ id, name, description, type, limits, dataCenterId }: QosRecord): Qos {
   return { id, name, description, ...limits, type, data_center: ref(dataCenterId) };
@@ -97,12 +115,23 @@ function edited(engine: Engine, current: QosRecord, body: Qos, action: string): 
     const attribute = `Attribute: qos.${next.type === "cpu" ? "cpuLimit" : "outAverageLinkshare"}`;
     throw badRequest(`Cannot ${action} QoS. Values are out of range\n(Legal range is: 1-100).`, attribute, attribute);
   }
+  checkDescription(next.description, "qos");
+  for (const [member, most, field] of CAPS) {
+    if ((limits[member] ?? 0) <= most) continue;
+    const attribute = `Attribute: qos.${field}`;
+    const message =
+      next.type === "hostnetwork"
+        ? "action type failed network qos out of range values"
+        : `Cannot ${action} QoS. Values are out of range\n(Legal range is: 0-${most}).`;
+    throw badRequest(message, attribute, attribute);
+  }
   const problem = problemOf(next);
   if (problem) throw badRequest(`Cannot ${action} QoS.${problem}`);
   const siblings = qoss(engine).filter(
     ({ type, dataCenterId }) => type === next.type && dataCenterId === next.dataCenterId,
   );
   if (nameTaken(siblings, next)) throw badRequest(`Cannot ${action} QoS. QoS element name already exists.`);
+  checkColumn(next.name, 50);
   return next;
 }
 

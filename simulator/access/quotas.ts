@@ -5,6 +5,7 @@ import {
   created,
   done,
   href,
+  invalidAttribute,
   list,
   mandatory,
   missing,
@@ -20,7 +21,7 @@ import {
 import { GIB } from "../inventory/infrastructure/hardware";
 import type { QuotaRecord } from "../inventory/infrastructure/records";
 import { dataCenters, quotas, workloads } from "../inventory/infrastructure/tables";
-import { ASCII_NAME, checkName, inDataCenter, nameInUse, nameTaken } from "../inventory/rules";
+import { ASCII_NAME, checkDescription, checkName, inDataCenter, nameInUse, nameTaken } from "../inventory/rules";
 
 const PATH = "datacenters/:dataCenter/quotas";
 const UNLIMITED = -1;
@@ -33,10 +34,10 @@ const NAME = {
 };
 
 const PERCENTAGES = [
-  ["cluster_hard_limit_pct", 20],
-  ["cluster_soft_limit_pct", 80],
-  ["storage_hard_limit_pct", 20],
-  ["storage_soft_limit_pct", 80],
+  ["cluster_hard_limit_pct", 20, "graceCluster"],
+  ["cluster_soft_limit_pct", 80, "thresholdCluster"],
+  ["storage_hard_limit_pct", 20, "graceStorage"],
+  ["storage_soft_limit_pct", 80, "thresholdStorage"],
 ] as const;
 
 function view({ id, name, description, percentages, dataCenterId }: QuotaRecord): Quota {
@@ -50,12 +51,15 @@ function blank(dataCenterId: string): QuotaRecord {
 
 function edited(engine: Engine, current: QuotaRecord, body: Quota, action: string): QuotaRecord {
   const percentages: Quota = {};
-  for (const [member, fallback] of PERCENTAGES) {
+  for (const [member, fallback, field] of PERCENTAGES) {
+    if ((body[member] ?? 0) > 100)
+      throw invalidAttribute("must be less than or equal to 100", `quota.${field}Percentage`);
     percentages[member] = (body[member] ?? current.percentages[member]) || fallback;
   }
   const { name = current.name, description = current.description } = body;
   const next = { ...current, name, description, percentages };
   checkName(name, NAME);
+  checkDescription(description, "quota", 250);
   if (nameTaken(quotas(engine).by("dataCenter", next.dataCenterId), next)) throw nameInUse(action, "Quota");
   return next;
 }

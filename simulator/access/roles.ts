@@ -17,6 +17,7 @@ import {
   type Request,
   type Router,
 } from "../core";
+import { checkDescription } from "../inventory/rules";
 import { builtInRoles } from "./built-in-roles";
 import { permissions, roles, type RoleRow } from "./records";
 
@@ -70,6 +71,7 @@ function routes(router: Router): void {
     if (permits.length === 0 || permits.some(({ id }) => id === undefined)) throw mandatory("role.permits.id");
     const held = permits.map(permitOf);
     checkName(request.engine, "add", name);
+    checkDescription(description, "privateRole");
     if (administrative === undefined) throw badRequest("Invalid Role Type.");
     if (!administrative && held.some((permit) => permit.administrative)) throw conflict(ADMIN_PERMIT);
     const names = new Set(held.map((permit) => permit.name));
@@ -85,6 +87,7 @@ function routes(router: Router): void {
       administrative = role.administrative,
     } = request.body("Role");
     checkName(request.engine, "edit", name, role.id);
+    checkDescription(description, "privateRole");
     if (administrative !== role.administrative)
       throw badRequest("Cannot edit Role. Changing Role type is not allowed.");
     return ok("Role", view(Object.assign(role, { name, description })));

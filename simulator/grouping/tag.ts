@@ -21,6 +21,7 @@ import {
   type Request,
   type Router,
 } from "../core";
+import { checkDescription } from "../inventory/rules";
 
 interface TagRow {
   id: string;
@@ -108,6 +109,7 @@ export const part: Part = {
       if (body.name === undefined) throw mandatory("tag.name");
       const parentId = parentIdOf(engine, body) ?? ZERO_ID;
       checkName(engine, body.name);
+      checkDescription(body.description, "_tag");
       if (tags(engine).get(body.id)) throw badRequest("Internal Engine Error");
       // Nothing holds the name meanwhile, so parallel adds store duplicates.
       await engine.clock.sleep(COMMIT);
@@ -128,6 +130,7 @@ export const part: Part = {
       tags(engine).put(Object.assign(tag, { parentId }));
       const { name = tag.name, description = tag.description } = body;
       checkName(engine, name, tag.id);
+      checkDescription(description, "_tag");
       return ok("Tag", view(tags(engine).put(Object.assign(tag, { name, description }))));
     });
 

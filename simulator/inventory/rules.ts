@@ -1,6 +1,15 @@
 /** Checks and mappings that several kinds of object have in common. */
 import type { Identified, Property } from "../../model";
-import { conflict, entityNotFound, invalidAttribute, missing, type Fault, type Request, type Table } from "../core";
+import {
+  badRequest,
+  conflict,
+  entityNotFound,
+  invalidAttribute,
+  missing,
+  type Fault,
+  type Request,
+  type Table,
+} from "../core";
 import type { Named } from "./infrastructure/records";
 
 export const ASCII_NAME = /^[\w-]*$/;
@@ -16,6 +25,16 @@ export interface NameRule {
 export function checkName(name: string, { pattern, message, max, attribute }: NameRule): void {
   if (name.length < 1 || name.length > max) throw invalidAttribute(`size must be between 1 and ${max}`, attribute);
   if (!pattern.test(name)) throw invalidAttribute(message, attribute);
+}
+
+export function checkDescription(description: string | undefined, owner: string, max = 4000): void {
+  if ((description?.length ?? 0) > max)
+    throw invalidAttribute(`size must be between 0 and ${max}`, `${owner}.description`);
+}
+
+/** For text that passes the engine's checks, and is then too long for its database column. */
+export function checkColumn(text: string | undefined, length: number): void {
+  if ([...(text ?? "")].length > length) throw badRequest("Internal Engine Error");
 }
 
 export function nameTaken(rows: Named[], candidate: Named): boolean {

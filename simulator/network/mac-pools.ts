@@ -18,7 +18,7 @@ import {
 import { macToNumber } from "../inventory/infrastructure/mac-addresses";
 import type { MacPoolRecord } from "../inventory/infrastructure/records";
 import { clusters, macPools } from "../inventory/infrastructure/tables";
-import { nameInUse, nameTaken } from "../inventory/rules";
+import { checkColumn, nameInUse, nameTaken } from "../inventory/rules";
 
 export const DEFAULT_MAC_POOL_ID = "58ca604b-017d-0374-0220-00000000014e";
 
@@ -78,6 +78,8 @@ function edited(engine: Engine, current: MacPoolRecord, body: MacPool, action: "
   }
   if (nameTaken(macPools(engine).all(), next)) throw nameInUse(action, "MAC Pool");
   checkRanges(engine, next, cannot);
+  checkColumn(next.name, 255);
+  checkColumn(next.description, 4000);
   return next;
 }
 

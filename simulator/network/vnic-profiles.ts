@@ -17,7 +17,7 @@ import {
   type Request,
   type Router,
 } from "../core";
-import { checkQos } from "../inventory/infrastructure/qos-references";
+import { checkQosExists } from "../inventory/infrastructure/qos-references";
 import type { NetworkRecord, VnicProfileRecord } from "../inventory/infrastructure/records";
 import { networks, vnicProfiles } from "../inventory/infrastructure/tables";
 import { checkName, nameTaken, referenceAfter, resolve } from "../inventory/rules";
@@ -51,13 +51,14 @@ function view(profile: VnicProfileRecord): VnicProfile {
 }
 
 function edited(current: VnicProfileRecord, body: VnicProfile): VnicProfileRecord {
+  const passThrough = body.pass_through?.mode ? body.pass_through.mode === "enabled" : current.passThrough;
   return {
     ...current,
     name: body.name ?? current.name,
     description: body.description ?? current.description,
     portMirroring: body.port_mirroring ?? current.portMirroring,
-    passThrough: body.pass_through?.mode ? body.pass_through.mode === "enabled" : current.passThrough,
-    migratable: body.migratable ?? current.migratable,
+    passThrough,
+    migratable: (passThrough ? body.migratable : undefined) ?? current.migratable,
     customProperties: body.custom_properties ?? current.customProperties,
     filterId: referenceAfter(current.filterId, body.network_filter),
     qosId: referenceAfter(current.qosId, body.qos),
@@ -79,7 +80,7 @@ function check(engine: Engine, profile: VnicProfileRecord, action: string): void
       `${cannot}. The VM network interface profile's name is already used by an existing profile for the same network.\n-Please choose a different name.`,
     );
   }
-  checkQos(engine, profile.qosId, "network", network.dataCenterId, cannot);
+  checkQosExists(engine, profile.qosId);
   if (profile.passThrough && (profile.portMirroring || profile.qosId || profile.filterId)) {
     throw badRequest(
       `${cannot}. 'Port Mirroring,'Qos' and 'Network Filter' are not supported on passthrough profiles.`,
@@ -95,6 +96,9 @@ function check(engine: Engine, profile: VnicProfileRecord, action: string): void
   }
   if (profile.failoverId && vnicProfiles(engine).get(profile.failoverId)?.passThrough !== false) {
     throw badRequest(`${cannot}. Failover must be valid non-passthrough vNIC profile.`);
+  }
+  if (profile.failoverId && !(profile.passThrough && profile.migratable)) {
+    throw badRequest(`${cannot}. Failover vNIC profile is supported only for migratable passthrough vNIC profiles.`);
   }
   checkCustomProperties(profile, cannot);
 }
@@ -139,7 +143,12 @@ function update(request: Request): Reply {
   }
   const next = edited(profile, body);
   check(engine, next, "edit");
-  if (next.portMirroring !== profile.portMirroring || next.passThrough !== profile.passThrough) {
+  const served = vnicProfiles(engine).filter(({ failoverId }) => failoverId === profile.id);
+  if (served.length > 0) {
+    const names = served.map(({ name }) => `\t${name}`).join(",\n");
+    throw badRequest(`Cannot edit VM network interface profile. Profile is selected as failover for: ${names}.`);
+  }
+  if ((["portMirroring", "passThrough", "failoverId"] as const).some((member) => next[member] !== profile[member])) {
     checkProfileUnused(
       "edit",
       vmsWhere(engine, (vm) => vm.vnicProfileIds.includes(profile.id)),
@@ -157,6 +166,11 @@ function remove(request: Request): Reply {
   vnicProfiles(engine).delete(id);
   return done();
 }
+
+vnicProfiles.deleted.on((engine, { id }) => {
+  for (const profile of vnicProfiles(engine).filter(({ failoverId }) => failoverId === id))
+    profile.failoverId = undefined;
+});
 
 function routes(router: Router): void {
   // Any search for profiles comes back empty.

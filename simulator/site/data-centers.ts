@@ -36,7 +36,7 @@ import {
 } from "../inventory/infrastructure/queries";
 import type { DataCenterRecord } from "../inventory/infrastructure/records";
 import { clusters, dataCenters, macPools, networks, qoss, quotas, workloads } from "../inventory/infrastructure/tables";
-import { ASCII_NAME, checkName, isReference, namesOf, nameTaken, resolve } from "../inventory/rules";
+import { ASCII_NAME, checkDescription, checkName, isReference, namesOf, nameTaken, resolve } from "../inventory/rules";
 import { addManagementNetwork, dropNetwork } from "../network/logical-networks/networks";
 import { checkVmsCanLeave, detach, forget, upgradeFormat } from "../storage/domains/membership";
 
@@ -81,6 +81,7 @@ function edited(engine: Engine, current: DataCenterRecord, body: DataCenter, act
     version: levelFrom(body.version) ?? current.version,
   };
   checkName(next.name, NAME);
+  checkDescription(next.description, "privateStoragePool");
   if (/\P{ASCII}/u.test(next.description ?? "")) {
     const message = "Data Center description must be formed of ASCII charis only";
     throw invalidAttribute(message, "privateStoragePool.description");

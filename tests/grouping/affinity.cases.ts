@@ -87,8 +87,13 @@ export const cases = [
       { set: { name: "007" }, seen: { name: "007" }, drift: label("<name>other</name>") },
       {
         set: { hasImplicitAffinityGroup: true },
+        expect: "replace",
         seen: { has_implicit_affinity_group: "true" },
-        drift: label("<has_implicit_affinity_group>false</has_implicit_affinity_group>"),
+      },
+      {
+        set: { hasImplicitAffinityGroup: undefined },
+        expect: "replace",
+        seen: { has_implicit_affinity_group: "false" },
       },
       memberStep("vms", ["b", "a"], [a, b]),
       memberStep("vms", ["b"], [b]),

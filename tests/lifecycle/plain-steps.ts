@@ -26,8 +26,12 @@ export async function addQos({ stack }: Site, limits: object) {
   return id.split("/")[1]!;
 }
 
-export const profileSteps = (element: string, qos: string): Step[] => [
+export const profileSteps = (element: string, qos: string, driftsTo?: string): Step[] => [
   ...naming(element),
-  { set: { qos: "slow" }, seen: { "qos.id": qos }, drift: `<${element}><qos/></${element}>` },
+  {
+    set: { qos: "slow" },
+    seen: { "qos.id": qos },
+    drift: `<${element}><qos${driftsTo ? ` id="${driftsTo}"` : ""}/></${element}>`,
+  },
   { set: { qos: undefined }, seen: { "qos.id": undefined } },
 ];

@@ -15,6 +15,12 @@ export function normalise(path: string, text: string) {
   if (path.endsWith("configuration.data") && text.includes("<ovf:Envelope")) return canonical(readOvf(text));
   if (path.endsWith("certificate.content")) return "(a certificate)";
   if (/(memory_limit|usage|datum)$/.test(path) && /^-?\d+\.\d+$/.test(text)) return String(Number(text));
+  // The parts of this refusal come in the order of a hash set.
+  if (path.endsWith("fault") && text.includes("out of range"))
+    return text
+      .split(/\[|\]|, /)
+      .sort()
+      .join(" ");
   return text;
 }
 

@@ -84,7 +84,7 @@ export const kinds = {
   }),
   vmPool: defineKind("VmPool", "VM pool", "vmpools", { ...inCluster, scope: undefined }),
   instanceType: defineKind("InstanceType", "instance type", "instancetypes"),
-  affinityGroup: defineKind("AffinityGroup", "affinity group", "affinitygroups", under(cluster)),
+  affinityGroup: defineKind("AffinityGroup", "affinity group", "affinitygroups", { owner: cluster, nested: true }),
   affinityLabel: defineKind("AffinityLabel", "affinity label", "affinitylabels"),
   tag: defineKind("Tag", "tag", "tags"),
   macPool: defineKind("MacPool", "MAC pool", "macpools"),

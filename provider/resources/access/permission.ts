@@ -11,6 +11,7 @@ import {
   propertiesOf,
   PropertyError,
   reference,
+  warnOfRefusal,
   type Context,
   type Kind,
 } from "../../lifecycle";
@@ -99,6 +100,9 @@ export const permission = defineResource({
   async plan(step) {
     const { current, preview, known, declares, isUnknown } = step;
     if (current) return;
+    const vm = known.vm ? await step.directory.known(kinds.vm, known.vm) : undefined;
+    if (preview && vm?.vm_pool)
+      warnOfRefusal(step, "vm", `${vm.name} is in a pool`, `it leaves the pool first. Give ${inputName("vmPool")}`);
     const isPermanent = known.group === EVERYONE && !TARGET_NAMES.some((name) => declares(name));
     if ((preview || isPermanent) && !isUnknown([])) await refuseDuplicate(step, known);
     if (!isPermanent) return;

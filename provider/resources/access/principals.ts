@@ -11,6 +11,7 @@ import {
   propertiesOf,
   PropertyError,
   text,
+  warnOfRefusal,
   type Context,
   type CreateStep,
   type DeleteStep,
@@ -97,9 +98,28 @@ async function plan(kind: PrincipalKind, step: PlanStep<Principal, Account>): Pr
   const names = domains.flatMap((it) => it.name ?? []);
   if (!names.includes(domain))
     throw new PropertyError("domain", `The engine has no directory "${domain}". It has ${listed(names)}.`);
-  if (step.preview && name !== undefined && !step.isUnknown("namespace"))
-    await refuseDuplicate(step, kind, { name, domain, namespace });
-  if (step.preview && kind.type === "Group" && name !== undefined) await groupNaming(step, { name, domain, namespace });
+  if (!step.preview || name === undefined) return;
+  if (!step.isUnknown("namespace")) await refuseDuplicate(step, kind, { name, domain, namespace });
+  if (kind.type === "User" && step.declares("namespace"))
+    step.warn(`${inputName("namespace")}: The engine finds a user by name alone, and ignores it.`);
+  if (kind.type === "Group" && namespace !== undefined) await groupNaming(step, { name, domain, namespace });
+  else if (await isAbsent(step, kind, name, domains[names.indexOf(domain)]))
+    warnOfRefusal(step, "name", `A search of ${domain} finds no ${kind.noun} "${name}"`, "the directory has it");
+}
+
+function searchTerm(name: string): string {
+  return /\s/.test(name) ? `"${name}"` : name;
+}
+
+/** A directory that cannot be searched proves nothing. */
+async function isAbsent({ engine }: Context, kind: PrincipalKind, name: string, domain?: Domain): Promise<boolean> {
+  const search = `${kind.type === "User" ? "username" : "name"}=${searchTerm(name)}`;
+  try {
+    return (await engine.list(kind.type, `domains/${domain?.id}/${kind.collection}`, { search })).length === 0;
+  } catch (error) {
+    if (error instanceof EngineError) return false;
+    throw error;
+  }
 }
 
 async function register(kind: PrincipalKind, step: CreateStep<Principal, Account>, naming: Principal): Promise<void> {
@@ -120,7 +140,7 @@ async function register(kind: PrincipalKind, step: CreateStep<Principal, Account
 
 /** The engine pastes a group's name into a search as it is, and heeds the namespace only beside the entry's id. */
 async function groupNaming(step: Context, { name, domain, namespace }: Account): Promise<Principal> {
-  const term = /\s/.test(name) ? `"${name}"` : name;
+  const term = searchTerm(name);
   if (namespace === undefined) return { name: term };
   const domainId = (await directoriesOf(step)).find((it) => it.name === domain)?.id;
   const found = await step.engine.list("Group", `domains/${domainId}/groups`, { search: `name=${term}` });

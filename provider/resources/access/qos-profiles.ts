@@ -1,9 +1,11 @@
 /** What CPU and disk profiles share: each ties a QoS to the object that holds it. */
 import type { z } from "zod";
 import {
+  inputName,
   isDenied,
   kinds,
   objectName,
+  orNone,
   propertiesOf,
   PropertyError,
   reference,
@@ -18,7 +20,7 @@ type OptionalText = z.ZodOptional<z.ZodType<string>>;
 
 export function profileProperties(owner: Kind, type: string): Record<"name" | "description" | "qos", OptionalText> {
   return {
-    name: optional(objectName("unicode", 50), {
+    name: optional(objectName("any", 50), {
       description: `The name, unique in the ${owner.noun}.`,
       path: "name",
     }),
@@ -47,4 +49,19 @@ export async function checkQos(
   const qos = all.find(({ id }) => id === qosId);
   if (!qos) throw new PropertyError("qos", `The data center of this ${owner.noun} has no QoS ${qosId}.`);
   if (qos.type !== type) throw new PropertyError("qos", `${qos.name} is a ${qos.type} QoS; this takes a ${type} QoS.`);
+}
+
+/** A network and a vNIC profile take a QoS of any type, and heed only their own. */
+export async function warnOfIdleQos(
+  context: Context,
+  type: string,
+  dataCenter?: string,
+  qosId?: string,
+): Promise<void> {
+  const all = qosId && dataCenter ? await orNone(context.engine.list("Qos", `datacenters/${dataCenter}/qoss`)) : [];
+  const qos = all.find(({ id }) => id === qosId);
+  if (qos && qos.type !== type)
+    context.warn(
+      `${inputName("qos")}: ${qos.name} is a ${qos.type} QoS, which limits nothing here. Give a ${type} QoS.`,
+    );
 }

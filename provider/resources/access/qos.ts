@@ -4,16 +4,20 @@ import {
   choice,
   defineResource,
   engineIdOf,
+  inputName,
   integer,
   kinds,
   lastingUsers,
   listed,
   objectName,
+  outcomeOf,
   propertiesOf,
   PropertyError,
   reference,
   text,
+  warnOfRefusal,
   type Context,
+  type PlanStep,
   type Some,
   type ValidateStep,
   type ValuesOf,
@@ -31,7 +35,7 @@ function limit(path: Member, description: string): z.ZodOptional<z.ZodType<numbe
 const percentage = integer({ min: 1, max: 100 });
 
 const properties = {
-  name: optional(objectName("unicode", 255), {
+  name: optional(objectName("unicode", 50), {
     description: "The name, unique among the data center's QoS of this type.",
     path: "name",
   }),
@@ -45,7 +49,7 @@ const properties = {
     path: "type",
     change: "replace",
   }),
-  description: optional(text(), { description: "What the limits are for.", path: "description" }),
+  description: optional(text({ maxLength: 4000 }), { description: "What the limits are for.", path: "description" }),
   maxIops: limit("max_iops", "For storage: operations a second, reads and writes together."),
   maxReadIops: limit("max_read_iops", "For storage: reads a second."),
   maxWriteIops: limit("max_write_iops", "For storage: writes a second."),
@@ -99,15 +103,46 @@ function validate({ known, declares, problem }: ValidateStep<Limits>): void {
   }
   if (known.type === "cpu" && !declares("cpuLimit")) problem("cpuLimit", "a cpu QoS needs it.");
   if (known.type === "hostnetwork" && !declares("linkShare")) problem("linkShare", "a hostnetwork QoS needs it.");
-  for (const [total, read, write] of [IOPS, THROUGHPUT]) {
-    if (known[total] && (known[read] || known[write])) problem(total, `give either this, or ${read} and ${write}.`);
-  }
   for (const way of [INBOUND, OUTBOUND]) {
     const missing = way.filter((name) => !declares(name));
     for (const name of missing.length < way.length ? missing : []) problem(name, `${way.join(", ")} go together.`);
   }
+  compareLimits(known, problem);
+}
+
+function compareLimits(limits: Some<Limits>, problem: (input: string, reason: string) => void): void {
+  for (const [total, read, write] of [IOPS, THROUGHPUT]) {
+    if (limits[total] && (limits[read] || limits[write]))
+      problem(total, `give either this, or ${inputName(read)} and ${inputName(write)}.`);
+  }
   for (const [lower, upper] of [INBOUND, OUTBOUND, ["committedRate", "rateLimit"] as const]) {
-    if ((known[upper] ?? Infinity) < (known[lower] ?? 0)) problem(upper, `it must not be below ${lower}.`);
+    if ((limits[upper] ?? Infinity) < (limits[lower] ?? 0)) problem(upper, `it must not be below ${inputName(lower)}.`);
+  }
+}
+
+/** The engine's settings that cap a limit, with the values that it comes with. */
+const CAPS: [setting: string, most: number, ...inputs: (keyof Limits)[]][] = [
+  ["MaxIopsUpperBoundQosValue", 1_000_000, "maxIops"],
+  ["MaxReadIopsUpperBoundQosValue", 1_000_000, "maxReadIops"],
+  ["MaxWriteIopsUpperBoundQosValue", 1_000_000, "maxWriteIops"],
+  ["MaxThroughputUpperBoundQosValue", 1_000_000, "maxThroughput"],
+  ["MaxReadThroughputUpperBoundQosValue", 1_000_000, "maxReadThroughput"],
+  ["MaxWriteThroughputUpperBoundQosValue", 1_000_000, "maxWriteThroughput"],
+  ["MaxAverageNetworkQoSValue", 17_179, "inboundAverage", "outboundAverage", "rateLimit", "committedRate"],
+  ["MaxPeakNetworkQoSValue", 34_359, "inboundPeak", "outboundPeak"],
+  ["MaxBurstNetworkQoSValue", 10_240, "inboundBurst", "outboundBurst"],
+];
+
+function checkLimits(step: PlanStep<Qos, Limits>): void {
+  const { known, changes } = step;
+  const outcome = outcomeOf(step);
+  compareLimits(outcome, (input, reason) => {
+    const held = `The QoS would have ${outcome[input as keyof Limits]} here, and keeps the limits that are not declared`;
+    throw new PropertyError(input, `${held}: ${reason}`);
+  });
+  for (const [setting, most, ...inputs] of step.preview ? CAPS : []) {
+    for (const input of inputs.filter((it) => changes.has(it) && Number(known[it]) > most))
+      warnOfRefusal(step, input, `It is above ${most}`, `its setting ${setting} was raised`);
   }
 }
 
@@ -132,6 +167,7 @@ export const qos = defineResource({
   validate,
 
   async plan(step) {
+    checkLimits(step);
     const other = step.changes.has("name") ? await namesake(step, step.known) : undefined;
     if (!other) return;
     const id = `${step.known.dataCenter}/${other.id}`;

@@ -14,6 +14,7 @@ import {
   removeOnceUnused,
   size,
   text,
+  warnOfRefusal,
 } from "../../lifecycle";
 
 const UNLIMITED = -1;
@@ -21,8 +22,7 @@ const UNLIMITED = -1;
 const { required, optional, output } = propertiesOf("Quota");
 
 // The engine turns 0 into its default.
-const threshold = integer({ min: 1, max: 100 });
-const grace = integer({ min: 1 });
+const percentage = integer({ min: 1, max: 100 });
 
 function clusterLimits(engine: Engine, path: string): Promise<QuotaClusterLimit[]> {
   return engine.list("QuotaClusterLimit", `${path}/quotaclusterlimits`);
@@ -49,7 +49,7 @@ export const quota = defineResource({
       read: (it) => it.data_center?.id,
       change: "replace",
     }),
-    description: optional(text(), { description: "What the quota is for.", path: "description" }),
+    description: optional(text({ maxLength: 250 }), { description: "What the quota is for.", path: "description" }),
     vcpus: optional(integer({ min: 0 }), {
       description: "How many virtual CPUs its running VMs may have, in all clusters together. Unlimited at first.",
       clear: {},
@@ -62,22 +62,22 @@ export const quota = defineResource({
       description: "How much its disks may take, on all storage domains together, in whole GiB. Unlimited at first.",
       clear: {},
     }),
-    clusterThresholdPercent: optional(threshold, {
+    clusterThresholdPercent: optional(percentage, {
       description: "The share of the CPU or memory limit at which the engine warns.",
       path: "cluster_soft_limit_pct",
       engineDefault: 80,
     }),
-    clusterGracePercent: optional(grace, {
+    clusterGracePercent: optional(percentage, {
       description: "How far the CPU and memory limits may be exceeded before the engine refuses.",
       path: "cluster_hard_limit_pct",
       engineDefault: 20,
     }),
-    storageThresholdPercent: optional(threshold, {
+    storageThresholdPercent: optional(percentage, {
       description: "The share of the storage limit at which the engine warns.",
       path: "storage_soft_limit_pct",
       engineDefault: 80,
     }),
-    storageGracePercent: optional(grace, {
+    storageGracePercent: optional(percentage, {
       description: "How far the storage limit may be exceeded before the engine refuses.",
       path: "storage_hard_limit_pct",
       engineDefault: 20,
@@ -87,8 +87,12 @@ export const quota = defineResource({
     storageUsed: output(decimal(), { description: "The storage in use, in bytes.", changesWith: "any" }),
   },
 
-  async plan({ engine, current, changes }) {
+  async plan(step) {
+    const { engine, current, changes } = step;
     if (!current) return;
+    const [first] = changes.all;
+    if (step.preview && first && current.entity.name === "Default")
+      warnOfRefusal(step, first.path, "This changes the quota Default", "it is not the data center's built-in one");
     const compute = ["vcpus", "memory"].find((name) => changes.has(name));
     const refusal = (each: string): string =>
       `This quota has limits for single ${each}, which exclude an overall one. Remove them in the portal first.`;

@@ -40,7 +40,7 @@ export const role = defineResource({
   kind: kinds.role,
   properties: {
     name: optional(objectName("ascii", 126), { description: "The name, unique in the engine.", path: "name" }),
-    description: optional(text(), { description: "What the role is for.", path: "description" }),
+    description: optional(text({ maxLength: 4000 }), { description: "What the role is for.", path: "description" }),
     administrative: optional(flag(), {
       description:
         "Whether it is an administrator's role. Its holders see every object, and only it takes administrative permits.",

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { AffinityRule } from "../../../model";
+import type { AffinityGroup, AffinityRule } from "../../../model";
 import { atLeast, type Engine } from "../../api";
 import {
   collectionPath,
@@ -9,12 +9,16 @@ import {
   flag,
   kinds,
   objectName,
+  orNone,
+  outcomeOf,
   pathOf,
   propertiesOf,
   reference,
   text,
+  warnOfRefusal,
+  type Kind,
 } from "../../lifecycle";
-import { membersOf, setMembers } from "./members";
+import { MEMBER_KINDS, membersOf, setMembers } from "./members";
 
 const { required, optional } = propertiesOf("AffinityGroup");
 const ofRule = propertiesOf();
@@ -39,6 +43,14 @@ function ruleOf(rule: AffinityRule | undefined): Partial<Rule> | undefined {
   return rule?.enabled ? { positive: rule.positive, enforcing: rule.enforcing } : undefined;
 }
 
+/** Another group whose enforcing rule says the opposite of two of these VMs. */
+function collidingWith(own: { positive: boolean; vms: string[] }, others: AffinityGroup[]): AffinityGroup | undefined {
+  return others.find(
+    ({ positive, enforcing, vms = [] }) =>
+      enforcing && positive === !own.positive && vms.filter(({ id = "" }) => own.vms.includes(id)).length > 1,
+  );
+}
+
 async function listsVmsInline(engine: Engine): Promise<boolean> {
   return atLeast(await engine.version(), "4.1");
 }
@@ -49,8 +61,8 @@ export const affinityGroup = defineResource({
   kind: kinds.affinityGroup,
   scope: ["cluster"],
   properties: {
-    name: optional(objectName("unicode", 255), { description: "The name, unique in the engine.", path: "name" }),
-    description: optional(text(), { description: "What the group is for.", path: "description" }),
+    name: optional(objectName("unicode", 128), { description: "The name, unique in the engine.", path: "name" }),
+    description: optional(text({ maxLength: 4000 }), { description: "What the group is for.", path: "description" }),
     cluster: required(reference(kinds.cluster), {
       description: "The cluster of the VMs and hosts.",
       change: "replace",
@@ -73,6 +85,8 @@ export const affinityGroup = defineResource({
     priority: optional(decimal({ min: 0 }), {
       description: "Where preferences conflict, the group with the higher priority wins.",
       path: "priority",
+      // The engine keeps seven decimals.
+      same: (wanted, actual) => Math.round(wanted * 1e7) === Math.round(actual * 1e7),
       engineDefault: 1,
     }),
     vms: optional(z.array(reference(kinds.vm)), { description: "All the group's VMs.", path: "vms", unordered: true }),
@@ -92,6 +106,30 @@ export const affinityGroup = defineResource({
       path: "host_labels",
       unordered: true,
     }),
+  },
+
+  async plan(step) {
+    const { known, changes, directory, current } = step;
+    if (!step.preview || !known.cluster) return;
+    for (const list of (["vms", "hosts"] as const).filter((it) => changes.has(it))) {
+      const kind: Kind<"Vm" | "Host"> = MEMBER_KINDS[list];
+      for (const id of (known[list] ?? []).filter((it) => it && !current?.actual[list]?.includes(it))) {
+        const { name, cluster } = (await directory.known(kind, id)) ?? {};
+        if (cluster?.id && cluster.id !== known.cluster)
+          warnOfRefusal(step, list, `The ${kind.noun} ${name} is in another cluster`, "it moves first");
+      }
+    }
+    const { vmsRule, vms = [] } = outcomeOf(step);
+    if (!vmsRule?.enforcing || vmsRule.positive === undefined || !changes.has("vms", "vmsRule")) return;
+    const others = await orNone(step.engine.list("AffinityGroup", collectionPath(kinds.affinityGroup, known.cluster)));
+    const rival = collidingWith(
+      { positive: vmsRule.positive, vms: vms.filter(Boolean) },
+      others.filter(({ id }) => id !== current?.entity.id),
+    );
+    if (rival) {
+      const fact = `With affinity group ${rival.name}, it would keep two VMs both together and apart`;
+      warnOfRefusal(step, "vmsRule", fact, "that group changes first");
+    }
   },
 
   // The engine answers for a missing group with an internal error, so only the list can tell that it is gone.

@@ -1,5 +1,15 @@
 import { z } from "zod";
-import { defineResource, flag, kinds, listed, objectName, propertiesOf, reference } from "../../lifecycle";
+import {
+  defineResource,
+  describeAll,
+  flag,
+  inputName,
+  kinds,
+  listed,
+  objectName,
+  propertiesOf,
+  reference,
+} from "../../lifecycle";
 import { MEMBER_KINDS, membersOf, setMembers, type MemberList } from "./members";
 
 const { optional } = propertiesOf("AffinityLabel");
@@ -13,15 +23,38 @@ export const affinityLabel = defineResource({
   properties: {
     name: optional(objectName("unicode", 50), { description: "The name, unique in the engine.", path: "name" }),
     hasImplicitAffinityGroup: optional(flag(), {
-      description: "Whether the labelled VMs may run only on the labelled hosts, with no affinity group to say so.",
+      description:
+        "Whether the labelled VMs may run only on the labelled hosts, with no affinity group to say so. " +
+        "Only clusters below version 4.4 heed it.",
       path: "has_implicit_affinity_group",
       engineDefault: false,
+      // The API reads it from an add, and not from an update.
+      change: "replace",
+      clear: {},
     }),
     vms: optional(z.array(reference(kinds.vm)), { description: "All the VMs that have the label.", unordered: true }),
     hosts: optional(z.array(reference(kinds.host)), {
       description: "All the hosts that have the label.",
       unordered: true,
     }),
+  },
+
+  async plan({ known, changes, preview, warn }) {
+    if (!preview || !known.hasImplicitAffinityGroup || !changes.has("hasImplicitAffinityGroup")) return;
+    warn(
+      `${inputName("hasImplicitAffinityGroup")}: A cluster of version 4.4 or later ignores it, and cannot be updated ` +
+        "while one of its VMs or hosts has such a label. Declare an AffinityGroup with this label instead.",
+    );
+  },
+
+  async planReplace({ directory, id, label, warn }) {
+    const groups = (await directory.all(kinds.affinityGroup)).map(({ entity }) => entity);
+    const users = groups.filter((it) =>
+      [...(it.vm_labels ?? []), ...(it.host_labels ?? [])].some((one) => one.id === id),
+    );
+    if (users.length === 0) return;
+    const names = listed(describeAll("affinity group", users));
+    warn(`The old ${label} leaves ${names}. A group that gives it by name gets the new one only after a refresh.`);
   },
 
   async observe(_, { engine, path }) {

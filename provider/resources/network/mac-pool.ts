@@ -34,7 +34,7 @@ export const macPool = defineResource({
   kind: kinds.macPool,
   properties: {
     name: optional(objectName("any", 255), { description: "The name, unique in the engine.", path: "name" }),
-    description: optional(text(), { description: "What the pool is for.", path: "description" }),
+    description: optional(text({ maxLength: 4000 }), { description: "What the pool is for.", path: "description" }),
     allowDuplicates: optional(flag(), {
       description: "Whether several NICs may be given one address by hand.",
       path: "allow_duplicates",

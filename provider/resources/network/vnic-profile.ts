@@ -1,24 +1,33 @@
-import type { VnicProfile } from "../../../model";
+import type { Network, VnicProfile } from "../../../model";
 import { atLeast } from "../../api";
 import {
   defineResource,
   flag,
   fromPairs,
   inputName,
+  isUuid,
   kinds,
+  listed,
   objectName,
+  orNone,
+  outcomeOf,
   patiently,
   propertiesOf,
+  PropertyError,
   reference,
   releaseIf,
   text,
   textMap,
   toPairs,
   unlessReleased,
+  warnOfRefusal,
+  type PlanStep,
   type UpdateStep,
   type ValuesOf,
 } from "../../lifecycle";
+import { warnOfIdleQos } from "../access/qos-profiles";
 import { USED_BY_VMS } from "./logical-network/assignments";
+import { vmsUsing } from "./users";
 
 const DEFAULT_FILTER = "vdsm-no-mac-spoofing";
 
@@ -94,6 +103,59 @@ async function impliedFilter(step: UpdateStep<VnicProfile, ValuesOf<typeof prope
   return { network_filter: { id: await directory.resolve(kinds.networkFilter, DEFAULT_FILTER) } };
 }
 
+type Plan = PlanStep<VnicProfile, ValuesOf<typeof properties>>;
+
+async function checkPassThrough(step: Plan, network: Network | undefined): Promise<void> {
+  const { passThrough, migratable, failover, portMirroring, qos } = outcomeOf(step);
+  if (step.isUnknown("passThrough")) return;
+  if (passThrough && network?.port_isolation)
+    throw new PropertyError("passThrough", `Network ${network.name} isolates ports, which excludes it.`);
+  if (passThrough && (portMirroring || qos))
+    throw new PropertyError(
+      "passThrough",
+      `The profile has ${inputName(qos ? "qos" : "portMirroring")}, which excludes it.`,
+    );
+  if (!failover || (passThrough && (migratable || step.isUnknown("migratable")))) return;
+  const kept = step.declares("failover") ? "" : " The engine's API cannot unset the one that the profile has.";
+  throw new PropertyError(
+    passThrough ? "migratable" : "passThrough",
+    `A profile with a ${inputName("failover")} needs it.${kept}`,
+  );
+}
+
+function foreseeCustomProperties(step: Plan): void {
+  for (const [name, value] of Object.entries(step.known.customProperties ?? {})) {
+    const at = ["customProperties", name];
+    const isBuiltIn = name === "SecurityGroups" && (!value || value.split(/, */).every(isUuid));
+    if (isBuiltIn || !step.changes.has(at)) continue;
+    const fact = "The one built-in property is SecurityGroups, a list of ids with commas, and this is something else";
+    warnOfRefusal(step, at, fact, "its setting CustomDeviceProperties allows it");
+  }
+}
+
+async function foresee(step: Plan, network: Network | undefined): Promise<void> {
+  const { engine, directory, known, changes, current } = step;
+  foreseeCustomProperties(step);
+  if (changes.has("qos")) await warnOfIdleQos(step, "network", network?.data_center?.id, known.qos);
+  if (network && !network.usages?.includes("vm"))
+    warnOfRefusal(step, "network", `${network.name} is no VM network`, "it becomes one first");
+  const standIn =
+    known.failover && changes.has("failover") && (await directory.known(kinds.vnicProfile, known.failover));
+  if (standIn && standIn.pass_through?.mode === "enabled")
+    warnOfRefusal(step, "failover", `${standIn.name} is a pass-through profile too`, "that changes first");
+  const [first] = changes.all;
+  if (!current || !first) return;
+  const served = (await orNone(engine.list("VnicProfile", "vnicprofiles"))).find(
+    (it) => it.failover?.id === current.id,
+  );
+  if (served)
+    warnOfRefusal(step, first.path, `It changes on the failover of profile ${served.name}`, "that gets another first");
+  const fixed = ["portMirroring", "passThrough", "failover"].find((input) => changes.has(input));
+  const users = fixed ? await vmsUsing(step, current.id) : [];
+  if (fixed && users.length > 0)
+    warnOfRefusal(step, fixed, `It changes under ${listed(users)}`, "that leaves the profile first");
+}
+
 export const vnicProfile = defineResource({
   name: "VnicProfile",
   description: "A way for VMs' NICs to join a network: with which filter, limits and kind of device.",
@@ -114,6 +176,14 @@ export const vnicProfile = defineResource({
         known.passThrough ? "A pass-through profile cannot have it." : `It needs ${inputName("passThrough")}.`,
       );
     }
+  },
+
+  async plan(step) {
+    const { known, directory, current } = step;
+    if (current && known.failover === current.id) throw new PropertyError("failover", "It must be another profile.");
+    const network = known.network ? await directory.known(kinds.network, known.network) : undefined;
+    await checkPassThrough(step, network);
+    if (step.preview) await foresee(step, network);
   },
 
   observe: ({ network_filter }, step) => ({

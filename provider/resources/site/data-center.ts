@@ -12,17 +12,21 @@ import {
   listed,
   objectName,
   orNone,
+  pathOf,
   patiently,
   propertiesOf,
   PropertyError,
   stillHolds,
   text,
   toEngine,
+  warnOfRefusal,
+  type Context,
   type UpdateStep,
   type ValuesOf,
 } from "../../lifecycle";
 import { linkProperties } from "../network/logical-network/properties";
-import { keepingHostsInSync, MANAGEMENT_NETWORK } from "../network/on-hosts";
+import { hostsOfDataCenter, keepingHostsInSync, MANAGEMENT_NETWORK } from "../network/on-hosts";
+import { validateNameServers } from "../network/scalars";
 import { contentsOfDataCenter } from "./contents";
 import { awaitedLevels, checkLevel, clustersBelow, raiseIfReady } from "./levels";
 
@@ -32,7 +36,7 @@ const managementNetwork = z.object(linkProperties());
 
 const properties = {
   name: optional(objectName("ascii", 40), { description: "The name, unique in the engine.", path: "name" }),
-  description: optional(text({ pattern: /^\p{ASCII}*$/u, accepts: "ASCII text" }), {
+  description: optional(text({ pattern: /^\p{ASCII}*$/u, accepts: "ASCII text", maxLength: 4000 }), {
     description: "What the data center is for.",
     path: "description",
   }),
@@ -50,6 +54,7 @@ const properties = {
     changeLimit: "conditional",
     path: "version",
     always: true,
+    keepWhenRemoved: true,
   }),
   quotaMode: optional(choice(ENUMS.QuotaModeType), {
     description: "Whether quotas are enforced (`enabled`), only logged (`audit`) or ignored.",
@@ -101,6 +106,56 @@ async function raise(step: Step, level: string): Promise<void> {
   step.warn(awaitsClusters(step.label, level, behind));
 }
 
+async function foreseeTypeChange(context: Context, id: string, toLocal: boolean): Promise<void> {
+  const { engine } = context;
+  const path = pathOf(kinds.dataCenter, id);
+  if (toLocal) {
+    const [clusters, hosts] = await Promise.all([
+      engine.list("Cluster", `${path}/clusters`),
+      hostsOfDataCenter(context, id),
+    ]);
+    if (clusters.length > 1 || hosts.length > 1)
+      warnOfRefusal(context, "local", "The data center has several clusters or hosts", "all but one leave first");
+    return;
+  }
+  const domains = await engine.list("StorageDomain", `${path}/storagedomains`);
+  const local = describeAll(
+    "local storage domain",
+    domains.filter(({ storage }) => storage?.type === "localfs"),
+  );
+  if (local.length > 0)
+    warnOfRefusal(context, "local", `The data center has ${listed(local)}`, "that is detached first");
+}
+
+/** The first level of each format that an engine of today can have to give up. */
+const FORMAT_SINCE: Partial<Record<string, string>> = { v4: "4.1", v5: "4.3" };
+
+async function foreseeLowering(context: Context, path: string, level: string): Promise<void> {
+  const { engine } = context;
+  const [networks, clusters, domains] = await Promise.all([
+    engine.list("Network", `${path}/networks`),
+    engine.list("Cluster", `${path}/clusters`),
+    engine.list("StorageDomain", `${path}/storagedomains`),
+  ]);
+  const assigned = (
+    await Promise.all(clusters.map(({ id }) => engine.list("Network", `clusters/${id}/networks`)))
+  ).flat();
+  const manages = ({ id }: Network): boolean =>
+    assigned.some((it) => it.id === id && it.usages?.includes("management"));
+  const isNewer = ({ storage_format = "" }: { storage_format?: string }): boolean =>
+    compareVersions(FORMAT_SINCE[storage_format] ?? level, level) > 0;
+  const obstacles = [
+    ...describeAll(
+      "network",
+      networks.filter((it) => !manages(it)),
+    ),
+    ...describeAll("storage domain", domains.filter(isNewer)),
+  ];
+  if (obstacles.length === 0) return;
+  const unless = "every network manages a cluster, and no domain has a newer format";
+  warnOfRefusal(context, "version", `This lowers a data center with ${listed(obstacles)}`, unless);
+}
+
 export const dataCenter = defineResource({
   name: "DataCenter",
   description:
@@ -109,10 +164,20 @@ export const dataCenter = defineResource({
   kind: kinds.dataCenter,
   properties,
 
+  validate({ known, problem }) {
+    validateNameServers(known.managementNetwork?.dnsServers, (reason) =>
+      problem("managementNetwork.dnsServers", reason),
+    );
+  },
+
   async plan(step) {
     const { known, changes, current } = step;
+    if (current && step.preview && known.local !== undefined && changes.has("local"))
+      await foreseeTypeChange(step, current.id, known.local);
     if (known.version === undefined || !changes.has("version")) return;
     await checkLevel(step, known.version);
+    if (current && step.preview && compareVersions(known.version, levelOf(current.entity.version)) < 0)
+      await foreseeLowering(step, current.path, known.version);
     const behind = current && step.preview ? await clustersBelow(step, current.id, known.version) : [];
     if (behind.length > 0) step.warn(awaitsClusters(`data center ${current?.entity.name}`, known.version, behind));
   },

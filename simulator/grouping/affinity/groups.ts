@@ -15,6 +15,7 @@ import {
   type Router,
 } from "../../core";
 import { clusters, hosts } from "../../inventory/infrastructure/tables";
+import { checkColumn } from "../../inventory/rules";
 import { vms } from "../../inventory/vms/tables";
 import { affinityGroups, labels, type GroupRow, type Rule } from "./records";
 import { assertNoCollision, isBroken } from "./rules";
@@ -71,7 +72,7 @@ function changed(old: GroupRow, body: AffinityGroup): GroupRow {
     ...old,
     name: body.name ?? old.name,
     description: body.description ?? old.description,
-    priority: body.priority ?? old.priority,
+    priority: Math.round((body.priority ?? old.priority) * 1e7) / 1e7,
     vmsRule: changedRule(old.vmsRule, body.vms_rule ?? { positive: body.positive, enforcing: body.enforcing }),
     hostsRule: changedRule(old.hostsRule, body.hosts_rule),
   };
@@ -87,6 +88,8 @@ function save(engine: Engine, verb: string, group: GroupRow): GroupRow {
   if (group.name.length > 255) throw invalidAttribute(refusal("Name field input is too long."), "affinityGroup.name");
   if (!/^[\p{L}0-9._-]+$/u.test(group.name))
     throw invalidAttribute(refusal("Name field is invalid."), "affinityGroup.name");
+  if ((group.description?.length ?? 0) > 4000)
+    throw invalidAttribute(refusal("Description field is invalid."), "affinityGroup.description");
   if (!clusters(engine).get(group.clusterId)) throw badRequest(refusal("Provided Cluster is invalid."));
   if (affinityGroups(engine).find(({ id, name }) => name === group.name && id !== group.id)) {
     throw badRequest(refusal("Affinity Group name already exists."));
@@ -103,6 +106,7 @@ function save(engine: Engine, verb: string, group: GroupRow): GroupRow {
     }
   }
   assertNoCollision(engine, group);
+  checkColumn(group.name, 128);
   return affinityGroups(engine).put(group);
 }
 

@@ -53,6 +53,17 @@ function save(engine: Engine, label: LabelRow): LabelRow {
   return labels(engine).put(label);
 }
 
+/** From level 4.4 on, such a label on one of its VMs or hosts stops every update of a cluster. */
+export function hasImplicitGroupIn(engine: Engine, clusterId: string): boolean {
+  return labels(engine)
+    .filter(({ hasImplicitGroup }) => hasImplicitGroup)
+    .flatMap((label) => [
+      ...label.vms.map((id) => vms(engine).get(id)),
+      ...label.hosts.map((id) => hosts(engine).get(id)),
+    ])
+    .some((member) => member?.clusterId === clusterId);
+}
+
 function changeable(engine: Engine, id: string | undefined): LabelRow {
   const label = labels(engine).get(id);
   if (!label) throw badRequest("Affinity label does not exist.");
@@ -101,7 +112,9 @@ function routes(router: Router): void {
 
   router.put("affinitylabels/:label", (request) => {
     const label = changeable(request.engine, addressed(request).id);
-    return ok("AffinityLabel", view(save(request.engine, changed(label, request.body("AffinityLabel")))));
+    // An update heeds nothing else.
+    const { name, read_only } = request.body("AffinityLabel");
+    return ok("AffinityLabel", view(save(request.engine, changed(label, { name, read_only }))));
   });
 
   router.delete("affinitylabels/:label", (request) => {

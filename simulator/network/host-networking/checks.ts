@@ -11,7 +11,7 @@ import { canCarryVmNetworks } from "./bonds";
 import { wanted } from "./configuration";
 import { CANNOT, type Plan } from "./plan";
 
-const CUSTOM_PROPERTIES = ["bridge_opts", "ethtool_opts", "fcoe"];
+const BRIDGE_OPTIONS = /^[^\s=]+=[^\s=]+(\s+[^\s=]+=[^\s=]+)*$/;
 
 function checkBond(engine: Engine, host: HostRecord, plan: Plan, bond: Bond): void {
   const { name, slaves } = bond;
@@ -96,10 +96,14 @@ function checkAttachment(engine: Engine, host: HostRecord, plan: Plan, attachmen
       `Bad IPv6 configuration for Network attachment of Network ${network.name}. IPv6 gateway can only be set on a network which holds the default route role.`,
     );
   }
-  const allowed = CUSTOM_PROPERTIES.filter((name) => network.vmNetwork || name !== "bridge_opts");
-  if (properties.some(({ name = "" }) => !allowed.includes(name))) {
+  // An engine as it is installed defines no other property.
+  if (
+    properties.some(
+      ({ name, value = "" }) => name !== "bridge_opts" || !network.vmNetwork || !BRIDGE_OPTIONS.test(value),
+    )
+  ) {
     throw badRequest(
-      `${CANNOT} Some network custom properties contained errors (bad syntax, non-existing keys or invalid values), please take a closer look at the following network(s): ${network.name}.`,
+      `${CANNOT} Some network custom properties contained errors (bad syntax, non-existing keys or invalid values), please take a closer look at the following network(s): ${network.name}. Refer to the engine log for further details.`,
     );
   }
   const rivals = plan.attachments.filter(
@@ -115,11 +119,15 @@ function checkAttachment(engine: Engine, host: HostRecord, plan: Plan, attachmen
 
 function checkSharing(engine: Engine, host: HostRecord, plan: Plan, nic: string): void {
   const carried = plan.attachments.filter((one) => one.nic === nic).map((one) => wanted(engine, host, one));
-  // An untagged network without a bridge sets the NIC's own MTU, which the VLANs above it must share.
-  const direct = carried.find(({ bridged, vlan }) => !bridged && vlan === undefined);
+  // An untagged network sets the NIC's own MTU, which the VLANs above it must share.
+  const direct = carried.find(({ vlan }) => vlan === undefined);
   if (direct && carried.some(({ mtu }) => mtu !== direct.mtu)) {
-    const values = carried.map(({ name, mtu }) => `${name}(${mtu})`).join(", ");
-    throw conflict(`${CANNOT} The following Logical Networks do not have the same MTU value: [${values}].`);
+    const values = carried.map(({ name, mtu }) => `\t${name}(${mtu === 1500 ? "default" : mtu})`).join(",\n");
+    // The engine fails to fill in its own message.
+    throw conflict(
+      `${CANNOT} The following Logical Networks do not have the same MTU value: \${NETWORK_MTU_DIFFERENCES_LIST}.`,
+      `$network mtu differences list ${values}`,
+    );
   }
   if (carried.some(({ qos }) => qos) && carried.some(({ qos }) => !qos)) {
     throw badRequest(

@@ -17,6 +17,7 @@ import {
   type Request,
   type Router,
 } from "../../core";
+import { compareLevels } from "../../inventory/infrastructure/levels";
 import { hostHasNetwork, hostsUp, networksOfCluster } from "../../inventory/infrastructure/queries";
 import type { Assignment, NetworkRecord, NetworkRole } from "../../inventory/infrastructure/records";
 import { clusters, hosts, networks } from "../../inventory/infrastructure/tables";
@@ -91,6 +92,12 @@ function add(request: Request): Reply {
   if (!network) throw missing();
   engine.locks.assertFree("attach Network", network.id);
   if (network.assignments.has(cluster.id)) throw conflict("Logical Network is already attached to Cluster.");
+  if (network.portIsolation && compareLevels(cluster.version, { major: 4, minor: 5 }) < 0) {
+    throw badRequest("Cannot attach Network. Port isolation requires cluster compatibility level 4.5 or higher.");
+  }
+  if (network.portIsolation && cluster.settings.switch_type === "ovs") {
+    throw badRequest("Cannot attach Network. Port isolation requires Cluster Switch Type Linux Bridge.");
+  }
   const next = edited({ required: true, roles: new Set() }, body);
   check(engine, cluster.id, network, next, "attach");
   next.roles.delete("management");

@@ -19,10 +19,18 @@ import {
   type Request,
   type Router,
 } from "../../core";
-import { checkQos } from "../../inventory/infrastructure/qos-references";
+import { checkQosExists } from "../../inventory/infrastructure/qos-references";
 import type { NetworkRecord } from "../../inventory/infrastructure/records";
 import { clusters, dataCenters, hosts, networks, vnicProfiles } from "../../inventory/infrastructure/tables";
-import { checkName, inDataCenter, isReference, nameTaken, referenceAfter, resolve } from "../../inventory/rules";
+import {
+  checkDescription,
+  checkName,
+  inDataCenter,
+  isReference,
+  nameTaken,
+  referenceAfter,
+  resolve,
+} from "../../inventory/rules";
 import { attachmentOf, eraseAttachments, pullFromLabelledHosts, pushToHosts } from "../host-networking/configuration";
 import { plainProfile } from "../vnic-profiles";
 import { assign } from "./roles";
@@ -82,7 +90,13 @@ function check(engine: Engine, network: NetworkRecord, action: string): void {
   checkName(name, NAME);
   if (vlan < 0 || vlan > 4094) throw invalidAttribute("VLAN ID must be a number between 0 and 4094.", "network.vlanId");
   if (mtu !== 0 && mtu < 68) throw invalidAttribute("mtu value invalid", "network.mtu");
-  if (nameServers.length > 3 || nameServers.some((address) => !isIP(address))) {
+  checkDescription(network.description, "network");
+  for (const [index, address] of nameServers.entries()) {
+    if (isIP(address) && !/:.*[.%]/.test(address)) continue;
+    const attribute = `network.dnsResolverConfiguration.nameServers[${index}].address`;
+    throw invalidAttribute(`IPv4 or IPv6 address should be provided, supplied "${address}" is neither.`, attribute);
+  }
+  if (nameServers.length > 3) {
     throw invalidAttribute("Bad format of name servers", "network.dnsResolverConfiguration.nameServers");
   }
   if (/^bond/i.test(name)) throw badRequest("Bad network name, network cannot start with 'bond'");
@@ -95,7 +109,8 @@ function check(engine: Engine, network: NetworkRecord, action: string): void {
   if (!network.vmNetwork && network.portIsolation) {
     throw conflict(`${cannot}. Port isolation can only be enabled on VM Networks.`);
   }
-  checkQos(engine, network.qosId, "hostnetwork", network.dataCenterId, cannot);
+  checkQosExists(engine, network.qosId);
+  if (new Set(nameServers).size < nameServers.length) throw badRequest("Internal Engine Error");
 }
 
 export function addManagementNetwork(engine: Engine, dataCenterId: string): void {

@@ -1,8 +1,9 @@
-import { badRequest, conflict, type Engine } from "../../core";
+import { badRequest, conflict, invalidAttribute, type Engine } from "../../core";
+import { hasImplicitGroupIn } from "../../grouping/affinity/labels";
 import { compareLevels, cpuTypeAt, hostFits, isSupported, vendorOf } from "../../inventory/infrastructure/levels";
 import type { ClusterRecord, DataCenterRecord } from "../../inventory/infrastructure/records";
-import { clusters, glusterVolumes, hosts, workloads } from "../../inventory/infrastructure/tables";
-import { checkName, namesOf, UNICODE_NAME } from "../../inventory/rules";
+import { clusters, glusterVolumes, hosts, networks, workloads } from "../../inventory/infrastructure/tables";
+import { checkDescription, checkName, namesOf, UNICODE_NAME } from "../../inventory/rules";
 
 export const DEFAULT_CLUSTER_ID = "7fde6682-fc14-11f1-a31c-02fc00000001";
 
@@ -13,14 +14,27 @@ const NAME = {
   attribute: "cluster.name",
 };
 
+function checkProxy(proxy: string): void {
+  if (proxy.length > 255) throw invalidAttribute("size must be between 0 and 255", "cluster.spiceProxy");
+  const [, scheme, rest] = /^([^:/?#]*):(.*)$/s.exec(proxy) ?? [];
+  const hasBadScheme = scheme !== undefined && (!/^[a-z][a-z0-9+.-]*$/i.test(scheme) || rest === "");
+  if (hasBadScheme || /[\s\p{Cc}"<>\\^`{|}]|%(?![0-9a-f]{2})/iu.test(proxy)) {
+    throw invalidAttribute(
+      "SPICE proxy address must be in form [protocol://]hostname or ip[:port]",
+      "cluster.spiceProxy",
+    );
+  }
+}
+
 export function checkCluster(engine: Engine, cluster: ClusterRecord, action: string): void {
   const { name, version, cpuType, settings } = cluster;
   checkName(name, NAME);
-  // The engine looks for the name with SQL's ILIKE, where `_` matches any character.
+  checkDescription(settings.description, "cluster");
+  checkProxy(settings.display?.proxy ?? "");
+  // The engine looks for the name with SQL's ILIKE, where `_` matches any character. It can find the cluster itself.
   const alike = new RegExp(`^${name.replaceAll(".", "\\.").replaceAll("_", ".")}$`, "iu");
   const renamed = clusters(engine).get(cluster.id)?.name !== name || action === "create";
-  const rivals = clusters(engine).filter((other) => action === "create" || other.id !== cluster.id);
-  if (renamed && rivals.some((other) => alike.test(other.name))) {
+  if (renamed && clusters(engine).find((other) => alike.test(other.name))) {
     throw conflict(`Cannot ${action} Cluster. Cluster name is already in use.`);
   }
   if (!isSupported(engine, version)) {
@@ -29,7 +43,8 @@ export function checkCluster(engine: Engine, cluster: ClusterRecord, action: str
   if (cpuType !== "" && !cpuTypeAt(version, cpuType)) {
     throw badRequest(`Cannot ${action} Cluster. The chosen CPU is not supported.`);
   }
-  if (cluster.biosType?.startsWith("q35") && cluster.architecture !== "x86_64") {
+  const hasBiosTypes = compareLevels(version, { major: 4, minor: 3 }) >= 0;
+  if (hasBiosTypes && cluster.biosType?.startsWith("q35") && cluster.architecture !== "x86_64") {
     throw conflict("Q35 chipset is allowed for x86 architecture only.");
   }
   const overCommitted = (settings.memory_policy?.over_commit?.percent ?? 100) > 100;
@@ -65,6 +80,10 @@ export function checkChange(engine: Engine, old: ClusterRecord, next: ClusterRec
   if (direction < 0 && ownHosts.length > 0) {
     throw badRequest("Cluster compatibility version can't be decreased if there are hosts in the Cluster.");
   }
+  const isolates = networks(engine).find((network) => network.portIsolation && network.assignments.has(old.id));
+  if (isolates && compareLevels(next.version, { major: 4, minor: 5 }) < 0) {
+    throw badRequest("Cannot edit Cluster. Port isolation requires cluster compatibility level 4.5 or higher.");
+  }
   const previewing = vms.filter((vm) => vm.previewing);
   if (direction !== 0 && previewing.length > 0) {
     throw badRequest(
@@ -96,6 +115,9 @@ export function checkChange(engine: Engine, old: ClusterRecord, next: ClusterRec
   }
   if (!next.settings.gluster_service && glusterVolumes(engine).by("cluster", old.id).length > 0) {
     throw conflict("Cannot disable gluster service on the cluster as it contains volumes.");
+  }
+  if (compareLevels(next.version, { major: 4, minor: 4 }) >= 0 && hasImplicitGroupIn(engine, old.id)) {
+    throw badRequest("IMPLICIT");
   }
 }
 

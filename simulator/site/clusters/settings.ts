@@ -134,6 +134,7 @@ export function edited(engine: Engine, current: ClusterRecord, body: Cluster, ac
   if (!policy) throw badRequest(`Cannot ${action} Cluster. Parameters are invalid.`);
   next.schedulingPolicyId = policy.id;
   next.settings.custom_scheduling_policy_properties = mergeProperties(
+    action,
     policy,
     current.settings.custom_scheduling_policy_properties,
     body.custom_scheduling_policy_properties,

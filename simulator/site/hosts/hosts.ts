@@ -1,3 +1,4 @@
+import { isIP } from "node:net";
 import type { Host, HostStatus, Ssh } from "../../../model";
 import {
   badRequest,
@@ -5,6 +6,7 @@ import {
   created,
   done,
   incomplete,
+  invalidAttribute,
   list,
   newId,
   ok,
@@ -74,7 +76,22 @@ function settingsAfter(stored: Host, body: Host): Host {
   });
 }
 
+function isAddress(text: string): boolean {
+  const part = "[a-z0-9](?:[a-z0-9-]*[a-z0-9])?";
+  return (
+    isIP(text.replace(/^\[(.*:.*)\]$/, "$1")) !== 0 ||
+    new RegExp(`^(?:(?:${part}\\.)+(?=[a-z]))?${part}\\.?$`, "i").test(text)
+  );
+}
+
 function checkHost(engine: Engine, host: HostRecord, action: string): void {
+  const consoleAddress = host.settings.display?.address;
+  if (consoleAddress && !isAddress(consoleAddress)) {
+    throw invalidAttribute("Console address must be a FQDN or a valid IP address", "vdsStatic.consoleAddress");
+  }
+  if (!isAddress(host.address)) {
+    throw invalidAttribute("Host address must be a FQDN or a valid IP address", "vdsStatic.hostName");
+  }
   const neighbours = hosts(engine)
     .by("cluster", host.clusterId)
     .filter((other) => other.id !== host.id);

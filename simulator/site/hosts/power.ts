@@ -6,6 +6,7 @@ import {
   created,
   done,
   incomplete,
+  invalidAttribute,
   list,
   missing,
   newId,
@@ -27,13 +28,31 @@ const REQUIRED = ["address", "order", "type", "username", "password"] as const;
 const AGENT_TYPES =
   "amt_ws apc apc_snmp bladecenter cisco_ucs drac5 drac7 eps hpblade ilo ilo2 ilo3 ilo4 ilo_ssh ipmilan redfish rsa rsb wti";
 
+/** The engine stores the options as one text, and cuts that at every comma and `=`. */
+function reparsed(options: [string, string][]): Map<string, string> {
+  const settings = options.flatMap((pair) => pair.join("=").split(","));
+  return new Map(
+    settings.flatMap((setting): [string, string][] => {
+      const [name = "", ...rest] = setting.replace(/=+$/, "").split("=");
+      if (rest.length === 0 || rest.length > 2) return [[name, ""]];
+      return [name, ...rest].every((part) => part.trim()) ? [[name, rest.join("=")]] : [];
+    }),
+  );
+}
+
 function edited(agent: StoredAgent, body: Agent): StoredAgent {
   const next = { ...agent, ...pick(body, [...REQUIRED, "port", "encrypt_options"]) };
   // A port is also written into the options, and then the stored options give way even if none were sent.
   if (body.options ?? body.port !== undefined) {
-    const options = new Map(fromProperties(body.options).filter(([name, value]) => name && value));
+    const options = reparsed(fromProperties(body.options).filter(([name, value]) => name && value));
     if (body.port !== undefined) options.set("port", String(body.port));
     next.options = options.size > 0 ? toProperties(options) : undefined;
+  }
+  for (const [text = "", attribute] of [
+    [next.username, "agent.user"],
+    [next.password, "agent.password"],
+  ] as const) {
+    if (text.length > 50) throw invalidAttribute("size must be between 0 and 50", attribute);
   }
   if (!AGENT_TYPES.split(" ").includes(next.type ?? "")) {
     throw conflict("Cannot add Fence Agent. Selected Power Management Agent is not supported.");

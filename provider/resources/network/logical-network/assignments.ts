@@ -6,7 +6,7 @@ import type { Assignment, NetworkValues } from "./properties";
 
 type Step = UpdateStep<Network, NetworkValues>;
 
-const ROLES = [
+export const ROLES = [
   ["display", "display"],
   ["migration", "migration"],
   ["gluster", "gluster"],

@@ -3,17 +3,23 @@ import { atLeast, waitAWhile } from "../../../api";
 import {
   defineResource,
   describeAll,
+  inputName,
   kinds,
   listed,
   orNone,
+  outcomeOf,
   patiently,
   PropertyError,
   stillHolds,
+  warnOfRefusal,
   type Context,
   type UpdateStep,
 } from "../../../lifecycle";
 import { carriersOf, clearLeftover, keepingHostsInSync, MANAGEMENT_NETWORK, placeOnLabelledHosts } from "../on-hosts";
+import { validateNameServers } from "../scalars";
+import { vmsUsing } from "../users";
 import { assignmentsOf, assignmentValues, updateAssignments, USED_BY_VMS } from "./assignments";
+import { foresee } from "./foresee";
 import { properties, type NetworkValues } from "./properties";
 
 type Step = UpdateStep<Network, NetworkValues>;
@@ -71,7 +77,7 @@ export const network = defineResource({
 
   validate({ known, problem }) {
     if (/^bond/i.test(known.name ?? "")) problem("name", 'A network\'s name cannot begin with "bond".');
-    if ((known.dnsServers?.length ?? 0) > 3) problem("dnsServers", "It takes at most three addresses.");
+    validateNameServers(known.dnsServers, (reason) => problem("dnsServers", reason));
     for (const input of ["stp", "portIsolation"] as const) {
       if (known[input] && known.vmNetwork === false) problem(input, "Only a VM network can have it.");
     }
@@ -95,11 +101,22 @@ export const network = defineResource({
         throw new PropertyError(["clusters", index, "cluster"], "The cluster is in another data center.");
       }
     }
+    if (step.preview) await foresee(step);
+    const outcome = outcomeOf(step);
+    const forVms = (["stp", "portIsolation"] as const).find((input) => outcome[input]);
+    if (forVms && outcome.vmNetwork === false)
+      throw new PropertyError(
+        changes.has(forVms) ? forVms : "vmNetwork",
+        `Only a VM network can have ${inputName(forVms)}.`,
+      );
     if (!current || known.vmNetwork !== false || !changes.has("vmNetwork")) return;
-    const { others } = await profilesOf(step, current.entity);
+    const { own, others } = await profilesOf(step, current.entity);
     if (others.length > 0) {
       throw new PropertyError("vmNetwork", `Turning it off would delete ${listed(others)}. Remove that first.`);
     }
+    const users = step.preview ? await vmsUsing(step, own?.id) : [];
+    if (users.length > 0)
+      warnOfRefusal(step, "vmNetwork", `It is turned off under ${listed(users)}`, "that leaves first");
   },
 
   async observe(entity, step) {

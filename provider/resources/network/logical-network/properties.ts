@@ -56,7 +56,7 @@ export const properties = {
     changeLimit: "conditional",
     path: "name",
   }),
-  description: optional(text(), { description: "What the network is for.", path: "description" }),
+  description: optional(text({ maxLength: 4000 }), { description: "What the network is for.", path: "description" }),
   comment: optional(text(), { description: "A free-form note.", path: "comment" }),
   dataCenter: required(reference(kinds.dataCenter), {
     description: "The data center that holds the network.",

@@ -1,43 +1,29 @@
 import type { Cluster, Network } from "../../../../model";
-import { compareVersions, levelOf, versionOf } from "../../../api";
+import { versionOf } from "../../../api";
 import {
   defineResource,
   fromPairs,
   kinds,
-  listed,
   omitting,
   orNone,
   overlay,
   patiently,
-  PropertyError,
   release,
   releasedFrom,
   releaseIf,
   stillHolds,
-  suggestion,
   toPairs,
   unlessReleased,
   type Context,
-  type PlanStep,
   type UpdateStep,
 } from "../../../lifecycle";
 import { contentsOfCluster } from "../contents";
-import { awaitedLevels, checkLevel, knownLevels, raiseIfReady } from "../levels";
+import { awaitedLevels, raiseIfReady } from "../levels";
+import { plan } from "./plan";
 import { properties, type ClusterValues } from "./properties";
+import { validateScheduling } from "./scheduling";
 
 type Step = UpdateStep<Cluster, ClusterValues>;
-
-async function checkCpuType(step: PlanStep<Cluster, ClusterValues>): Promise<void> {
-  const { known, current } = step;
-  const cpuType = known.cpuType ?? current?.actual.cpuType;
-  if (!cpuType || step.isUnknown("cpuType")) return;
-  const level = step.isUnknown("version") ? undefined : (known.version ?? current?.actual.version);
-  const levels = (await knownLevels(step)).filter(({ id }) => level === undefined || id === level);
-  const names = [...new Set(levels.flatMap(({ cpu_types = [] }) => cpu_types.flatMap(({ name }) => name ?? [])))];
-  if (names.length === 0 || names.includes(cpuType)) return;
-  const hint = suggestion(cpuType, names) || ` It accepts ${listed(names, 60)}.`;
-  throw new PropertyError("cpuType", `"${cpuType}" is not a CPU type${level ? ` of version ${level}` : ""}.${hint}`);
-}
 
 async function networksOf({ engine, path }: Context & { path: string }): Promise<Network[]> {
   return orNone(engine.list("Network", `${path}/networks`));
@@ -95,7 +81,9 @@ export const cluster = defineResource({
   scope: ["dataCenter"],
   properties,
 
-  validate({ known, declares, isUnknown, problem }) {
+  validate(step) {
+    const { known, declares, isUnknown, problem } = step;
+    validateScheduling(step);
     const { memoryPolicy: memory = {}, migration = {} } = known;
     if ((memory.overCommitPercent ?? 100) > 100 && memory.ksm === false && memory.ballooning === false) {
       problem("memoryPolicy.overCommitPercent", "Above 100, it needs ksm or ballooning.");
@@ -112,18 +100,7 @@ export const cluster = defineResource({
     if (known.macPool === "") problem("macPool", "A cluster always has a pool. Leave it out for the default one.");
   },
 
-  async plan(step) {
-    const { known, changes, current } = step;
-    if (known.version !== undefined && changes.has("version")) {
-      await checkLevel(step, known.version);
-      if (current && step.preview && compareVersions(known.version, levelOf(current.entity.version)) > 0) {
-        step.warn(
-          `Running VMs take version ${known.version} at their next boot. With hosts, it cannot be lowered again.`,
-        );
-      }
-    }
-    if (changes.has("cpuType", "version")) await checkCpuType(step);
-  },
+  plan,
 
   // Of what a cluster holds, only its pools are replaced along with it.
   async planReplace({ engine, entity, label, deletesFirst }) {

@@ -17,11 +17,14 @@ import { fencing, memoryPolicy, migration } from "./policies";
 /** The built-in policy `none`, which has this id in every engine. */
 const NO_SCHEDULING = "b4ed2332-a7ac-4d5f-9596-99a439cb2812";
 
+/** What Java takes for a URI: no space or excluded sign, no stray `%`, and something on both sides of a first colon. */
+const URI = /^(?![^:/?#]*:$)(?:[a-z][a-z\d+.-]*:|(?![^:/?#]*:))(?:[^\s\p{Cc}"<>\\^`{|}%]|%[\da-f]{2})*$/iu;
+
 const { required, optional } = propertiesOf("Cluster");
 
 export const properties = {
   name: optional(objectName("unicode", 40), { description: "The name, unique in the engine.", path: "name" }),
-  description: optional(text(), { description: "What the cluster is for.", path: "description" }),
+  description: optional(text({ maxLength: 4000 }), { description: "What the cluster is for.", path: "description" }),
   comment: optional(text(), { description: "A free-form note.", path: "comment" }),
   dataCenter: required(reference(kinds.dataCenter), {
     description: "The data center that holds the cluster.",
@@ -34,6 +37,7 @@ export const properties = {
     changeLimit: "conditional",
     path: "version",
     always: true,
+    keepWhenRemoved: true,
   }),
   cpuType: optional(text(), {
     description: "The CPU that every host must offer, such as `Intel Nehalem Family`.",
@@ -44,10 +48,13 @@ export const properties = {
   architecture: optional(choice(ENUMS.Architecture.filter((word) => word !== "undefined")), {
     description: "The CPU architecture, for a cluster that has no CPU type yet.",
     path: "cpu.architecture",
+    keepWhenRemoved: true,
+    changesWith: ["cpuType"],
   }),
   biosType: optional(choice(ENUMS.BiosType.filter((word) => word !== "cluster_default")), {
     description: "The chipset and firmware of new VMs. The Q35 types need an x86 CPU type or architecture.",
     path: "bios_type",
+    keepWhenRemoved: true,
     changesWith: ["architecture", "cpuType"],
   }),
   managementNetwork: optional(reference(kinds.network), {
@@ -119,7 +126,10 @@ export const properties = {
     path: "vnc_encryption",
     engineDefault: true,
   }),
-  spiceProxy: optional(text(), { description: "The proxy for SPICE consoles, as a URL.", path: "display.proxy" }),
+  spiceProxy: optional(text({ pattern: URI, accepts: "a URL", maxLength: 255 }), {
+    description: "The proxy for SPICE consoles, as a URL.",
+    path: "display.proxy",
+  }),
   hardwareRng: optional(flag(), {
     description: "Whether every host must have a hardware random number generator.",
     read: ({ required_rng_sources: sources }) => sources?.includes("hwrng") ?? false,

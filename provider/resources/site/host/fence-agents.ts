@@ -16,14 +16,21 @@ import {
 
 const { required, optional } = propertiesOf("Agent");
 
-// The engine stores all options in one text with commas, and drops those that are empty.
-const optionValue = text({ pattern: /^[^,]+$/, accepts: "text without a comma" });
+// The engine stores all options as `a=b,c=d`, and cuts that up again. It drops a blank value.
+const optionName = text({ pattern: /^(?=.*\S)[^,=]+$/s, accepts: "a name without a comma or =" });
+const optionValue = text({
+  pattern: /^[^,=]*[^,=\s][^,=]*(=[^,=]*[^,=\s][^,=]*)?$/,
+  accepts: "text without a comma, and with at most one = inside it",
+});
 
 export const fenceAgent = z.object({
-  address: required(text(), { description: "The device's host name or address.", path: "address" }),
-  type: required(text(), { description: "The agent, such as `ipmilan`, `redfish`, `drac7` or `apc`.", path: "type" }),
-  username: required(text(), { description: "The account on the device.", path: "username" }),
-  password: optional(text(), {
+  address: required(text({ maxLength: 255 }), { description: "The device's host name or address.", path: "address" }),
+  type: required(text({ maxLength: 20 }), {
+    description: "The agent, such as `ipmilan`, `redfish`, `drac7` or `apc`.",
+    path: "type",
+  }),
+  username: required(text({ maxLength: 50 }), { description: "The account on the device.", path: "username" }),
+  password: optional(text({ maxLength: 50 }), {
     description: "The account's password. A new agent needs it.",
     path: "password",
     secret: true,
@@ -39,7 +46,7 @@ export const fenceAgent = z.object({
     description: "The host's outlet or slot on the device.",
     path: "port",
   }),
-  options: optional(z.record(z.string(), optionValue), {
+  options: optional(z.record(optionName, optionValue), {
     description: "Options of the agent, such as `lanplus`.",
     // The engine copies the port into the options.
     read: ({ options, port }) => omitting(fromPairs(options), port === undefined ? [] : ["port"]),

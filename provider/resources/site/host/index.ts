@@ -23,6 +23,8 @@ import { hostsOfDataCenter } from "../../network/on-hosts";
 import { domainsIn } from "../../storage/storage-domain/membership";
 import { removingDomainsOf } from "../../storage/storage-domain/turns";
 import { agentsOf, fenceAgent, putAgents, removeAgents } from "./fence-agents";
+import { foresee } from "./foresee";
+import { foreseeNetworks } from "./foresee-networks";
 import { checkLayout, layoutOf, NETWORKING, observeNetworking, updateNetworking } from "./networking";
 import { properties, type HostValues } from "./properties";
 import { atRest, awaitInstallation, bringUp, credentials, dataCenterOf, enterMaintenance, reinstall } from "./status";
@@ -101,7 +103,12 @@ export const host = defineResource({
 
   async plan(step) {
     const { engine, known, changes, current, preview } = step;
-    if (!current && known.powerManagement?.enabled && !step.declares("fenceAgents")) {
+    const turnsOn = known.powerManagement?.enabled && changes.has("powerManagement.enabled");
+    if (
+      turnsOn &&
+      !step.declares("fenceAgents") &&
+      (!current || (await agentsOf({ engine, ...current })).length === 0)
+    ) {
       throw new PropertyError("powerManagement.enabled", `It needs at least one of ${inputName("fenceAgents")}.`);
     }
     for (const [index, { address }] of (known.fenceAgents ?? []).entries()) {
@@ -109,10 +116,13 @@ export const host = defineResource({
       const isNew = address !== undefined && !current?.actual.fenceAgents?.some((held) => held.address === address);
       if (isNew && !step.declares(at)) throw new PropertyError(at, "A new fence agent needs it.");
     }
-    if (!current) return;
-    if (changes.has(...NETWORKING) && !NETWORKING.some((input) => step.isUnknown(input))) {
-      await checkLayout(step, known, await layoutOf(engine, current.entity));
+    if (changes.has(...NETWORKING)) {
+      const layout = current ? await layoutOf(engine, current.entity) : { nics: [], attachments: [] };
+      if (!NETWORKING.some((input) => step.isUnknown(input))) await checkLayout(step, known, layout);
+      if (preview) await foreseeNetworks(step, layout);
     }
+    if (preview) await foresee(step);
+    if (!current) return;
     if (
       preview &&
       current.entity.status === "up" &&

@@ -39,7 +39,7 @@ export async function layoutOf(engine: Engine, host: Host, withLabels = false): 
   return { nics, attachments };
 }
 
-function nicUnder({ nics }: Layout, { host_nic }: NetworkAttachment): string {
+export function nicUnder({ nics }: Layout, { host_nic }: NetworkAttachment): string {
   return nics.find(({ id }) => id === host_nic?.id)?.name ?? host_nic?.name ?? "";
 }
 

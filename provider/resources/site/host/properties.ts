@@ -35,7 +35,7 @@ const attachment = z.object({
     engineDefault: { method: "none" },
   }),
   properties: link.optional(textMap(), {
-    description: "Custom properties, such as `bridge_opts` or `ethtool_opts`.",
+    description: "Custom properties, such as `bridge_opts`. The engine's configuration must define any other.",
     since: "3.5",
   }),
 });
@@ -118,7 +118,7 @@ export const properties = {
     path: "spm.priority",
     engineDefault: 5,
   }),
-  consoleAddress: optional(text(), {
+  consoleAddress: optional(text({ accepts: "a host name or an IP address", maxLength: 255 }), {
     description: "The address that console clients connect to, where it is not the host's own.",
     path: "display.address",
   }),
