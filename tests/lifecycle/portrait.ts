@@ -11,12 +11,15 @@ const DRAWN = /^(name|nics\.[^.]+\.mac)$/;
 export const STAYING: [resource: RegExp, input: RegExp, page: string, words: string][] = [
   [/Vm|Template|InstanceType/, /^guaranteedMemory$/, "vms.md", "It does not raise the guarantee when the memory grows"],
   [/Vm|Template|InstanceType/, /^maxMemory$/, "vms.md", "does not lower the maximum when it shrinks"],
+  [/^Cluster$/, /^(architecture|biosType)$/, "infrastructure.md", "keeps its architecture and its `biosType`"],
 ];
 
 /** The same, for what stays only after some input was declared and removed. */
 export const LEFT_BY: [declared: string, input: RegExp, page: string, words: string][] = [
   ["instanceType", /^(memory|cpu\.\w+|ioThreads)$/, "vms.md", "keeps the sizes that the type gave it"],
   ["display", /^display\.videoType$/, "vms.md", "the card depends on when the protocol was set"],
+  ["schedulingPolicy", /^schedulingProperties\./, "infrastructure.md", "cannot drop a scheduling property"],
+  ["schedulingProperties", /^schedulingProperties\./, "infrastructure.md", "cannot drop a scheduling property"],
 ];
 
 function differences(a: Json, b: Json, path: Path = []): Path[] {

@@ -108,11 +108,12 @@ export class Trial {
     await this.expectSettled();
   }
 
-  /** Why the preview refuses these inputs, if it does. */
+  /** Why the preview refuses these inputs, or warns that the engine will. */
   async refusalOf(inputs: Json): Promise<Error | undefined> {
-    const writes = this.writes();
+    const { logs } = this.site.stack;
+    const [writes, logged] = [this.writes(), logs.length];
     const refusal = await this.managed.preview(inputs).then(
-      () => undefined,
+      () => logs.slice(logged).flatMap((it) => (it.includes("The engine refuses that") ? new Error(it) : []))[0],
       (error: Error) => error,
     );
     expect(this.writes()).toBe(writes);

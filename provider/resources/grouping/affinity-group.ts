@@ -115,7 +115,7 @@ export const affinityGroup = defineResource({
       const kind: Kind<"Vm" | "Host"> = MEMBER_KINDS[list];
       for (const id of (known[list] ?? []).filter((it) => it && !current?.actual[list]?.includes(it))) {
         const { name, cluster } = (await directory.known(kind, id)) ?? {};
-        if (cluster?.id && cluster.id !== known.cluster)
+        if (cluster?.id && cluster.id !== known.cluster && !step.planned.updates.has(id))
           warnOfRefusal(step, list, `The ${kind.noun} ${name} is in another cluster`, "it moves first");
       }
     }

@@ -137,7 +137,7 @@ async function foresee(step: Plan, network: Network | undefined): Promise<void> 
   const { engine, directory, known, changes, current } = step;
   foreseeCustomProperties(step);
   if (changes.has("qos")) await warnOfIdleQos(step, "network", network?.data_center?.id, known.qos);
-  if (network && !network.usages?.includes("vm"))
+  if (network?.id && !network.usages?.includes("vm") && !step.planned.updates.has(network.id))
     warnOfRefusal(step, "network", `${network.name} is no VM network`, "it becomes one first");
   const standIn =
     known.failover && changes.has("failover") && (await directory.known(kinds.vnicProfile, known.failover));

@@ -13,6 +13,7 @@ import {
   warnOfRefusal,
   type PlanStep,
 } from "../../../lifecycle";
+import { MEMBER_KINDS, membersOf } from "../../grouping/members";
 import { checkLevel, knownLevels } from "../levels";
 import type { ClusterValues } from "./properties";
 import { checkScheduling } from "./scheduling";
@@ -78,6 +79,7 @@ async function checkName(step: Step, name: string): Promise<void> {
 
 async function foreseeInDataCenter(step: Step): Promise<void> {
   const { known, changes, current, engine, directory } = step;
+  if (step.planned.updates.has(known.dataCenter ?? "")) return;
   const least = changes.has("version") && known.version && (await levelOfDataCenter(step));
   if (least && (await isBelow(step, least))) {
     const unless = current ? "the cluster exists already, as this one does" : "the data center is lowered first";
@@ -137,6 +139,23 @@ async function foreseeWithContents(
   }
 }
 
+/** From version 4.4 on, one such label on a VM or a host stops every update of their cluster. */
+async function foreseeImplicitGroups(step: Step, { id }: Current): Promise<void> {
+  const { engine, directory, changes } = step;
+  const [first] = changes.all;
+  if (!first || !atLeast(await engine.version(), "4.4") || (await isBelow(step, "4.4"))) return;
+  const labels = await orNone(engine.list("AffinityLabel", "affinitylabels"));
+  for (const label of labels.filter((it) => it.has_implicit_affinity_group)) {
+    for (const list of ["vms", "hosts"] as const) {
+      const members = await membersOf(engine, `affinitylabels/${label.id}`, list);
+      const homes = await Promise.all(members.map((it) => directory.holderOf(MEMBER_KINDS[list], it, kinds.cluster)));
+      if (!homes.includes(id)) continue;
+      const fact = `It changes while affinity label ${label.name}, which has an implicit group, is used in the cluster`;
+      return warnOfRefusal(step, first.path, fact, "the label is taken off first");
+    }
+  }
+}
+
 export async function plan(step: Step): Promise<void> {
   const { known, changes, current } = step;
   if (known.name !== undefined && changes.has("name")) await checkName(step, known.name);
@@ -156,5 +175,7 @@ export async function plan(step: Step): Promise<void> {
   if (isParallel && changes.has("migration.parallel", "version") && (await isBelow(step, "4.7")))
     step.warn(`${inputName("migration.parallel")}: It does nothing in a cluster below version 4.7.`);
   await foreseeInDataCenter(step);
-  if (current) await foreseeWithContents(step, current, architecture);
+  if (!current) return;
+  await foreseeWithContents(step, current, architecture);
+  await foreseeImplicitGroups(step, current);
 }

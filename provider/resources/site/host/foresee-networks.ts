@@ -82,6 +82,7 @@ export async function foreseeNetworks(step: Step, layout: Layout): Promise<void>
   const declared = known.networks ?? [];
   const placed: Placed[] = [];
   for (const [index, wanted] of declared.entries()) {
+    if (step.planned.updates.has(wanted.network ?? "")) continue;
     const [at, network] = [["networks", index], assigned.find(({ id }) => id === wanted.network)];
     if (network) {
       const own = { at, network, nic: wanted.nic };
