@@ -71,7 +71,11 @@ class Builder {
       if (property.writeOnly || !isEmpty(sides.actual)) this.removals.push({ path, property });
       return undefined;
     }
-    if (shape.form === "scalar") return shape.info.clearable ? "" : undefined;
+    if (shape.form === "scalar") {
+      // The outputs repeat a write-only input, so they must lose it.
+      if (property.writeOnly && !shape.info.clearable) this.removals.push({ path, property });
+      return shape.info.clearable ? "" : undefined;
+    }
     if (shape.form !== "block") return this.collection(property, sides, path);
     const values = this.block(shape, sides, path, false);
     return Object.keys(values).length > 0 ? values : undefined;
