@@ -16,7 +16,15 @@ export const part: Part = {
     router.get("", apiRoot);
     router.get("clusterlevels", () => list("ClusterLevel", levels));
     router.get("clusterlevels/:level", (request) => ok("ClusterLevel", byId(levels, request.param("level"))));
-    router.get("options/:option", (request) => ok("SystemOption", systemOption(request, levels.map(({ id }) => id))));
+    router.get("options/:option", (request) =>
+      ok(
+        "SystemOption",
+        systemOption(
+          request,
+          levels.map(({ id }) => id),
+        ),
+      ),
+    );
     router.get("operatingsystems", () => list("OperatingSystemInfo", OPERATING_SYSTEMS));
     router.get("operatingsystems/:system", (request) =>
       ok("OperatingSystemInfo", byId(OPERATING_SYSTEMS, request.param("system"))),

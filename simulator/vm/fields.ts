@@ -20,7 +20,10 @@ export function validateHardwareFields(action: string, settings: Settings, path:
   }
   limit(model, 255, "customCpuName");
   if (/[^\p{L}0-9._+,-]/u.test(model))
-    refuse(`Cannot ${action}. The given CPU name contains special characters. ${ALLOWED}, ',' are allowed.`, "customCpuName");
+    refuse(
+      `Cannot ${action}. The given CPU name contains special characters. ${ALLOWED}, ',' are allowed.`,
+      "customCpuName",
+    );
   const boot = { kernelUrl: settings.kernel, initrdUrl: settings.initrd, kernelParams: settings.cmdline };
   for (const [field, text = ""] of Object.entries(boot)) {
     limit(text, 4000, field);
@@ -29,7 +32,8 @@ export function validateHardwareFields(action: string, settings: Settings, path:
     if (/[\r\n]/.test(text)) throw badRequest(message, `Attribute: ${path}${field}`, `$validatedvalue ${text}`);
     if (/^[ \t]|[ \t]$/.test(text)) refuse(message, field);
   }
-  if (keyboardLayout && !KEYBOARD_LAYOUTS.includes(keyboardLayout)) refuse("Invalid keyboard layout", "vncKeyboardLayout");
+  if (keyboardLayout && !KEYBOARD_LAYOUTS.includes(keyboardLayout))
+    refuse("Invalid keyboard layout", "vncKeyboardLayout");
   if (![1, 2, 4].includes(settings.monitors)) refuse("VM exceeded the number of allowed monitors", "numOfMonitors");
   if (isoFile && !/^(.+\.iso|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})$/i.test(isoFile))
     refuse(`Cannot ${action}. Invalid CD image format.`, "isoPath");

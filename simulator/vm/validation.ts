@@ -7,7 +7,13 @@ import type { ClusterRecord } from "../inventory/infrastructure/records";
 import { cpuProfiles, domains, hosts, quotas } from "../inventory/infrastructure/tables";
 import { customPropertiesAt, memoryLimitMb, mostCpus, mostSockets } from "../inventory/vms/configuration";
 import { DESCRIPTION_CHARACTERS, NAME_CHARACTERS } from "../inventory/vms/guards";
-import { bitsOf, OPERATING_SYSTEMS, supportsQ35, supportsVirtioScsi, unsupportedCpus } from "../inventory/vms/operating-systems";
+import {
+  bitsOf,
+  OPERATING_SYSTEMS,
+  supportsQ35,
+  supportsVirtioScsi,
+  unsupportedCpus,
+} from "../inventory/vms/operating-systems";
 import type { Settings } from "../inventory/vms/records";
 import { vms } from "../inventory/vms/tables";
 import { assertDomainActive } from "../storage/disks/rules";
@@ -88,7 +94,11 @@ export function memoryAboveMaximum(action: string, memoryMb: number, maxMb: numb
   return conflict(`Cannot ${action}. Memory size (${memoryMb}MB) cannot exceed maximum memory size (${maxMb}MB).`);
 }
 
-export function validateMemory(action: string, { memoryMb, guaranteedMb, maxMemoryMb, osType }: Settings, minor: number): void {
+export function validateMemory(
+  action: string,
+  { memoryMb, guaranteedMb, maxMemoryMb, osType }: Settings,
+  minor: number,
+): void {
   const limitMb = memoryLimitMb(minor, bitsOf(osType));
   if (guaranteedMb > memoryMb && !isLax(action))
     throw badRequest(`Cannot ${action}. Physical Memory Guaranteed cannot exceed Memory Size.`);
@@ -136,7 +146,8 @@ function validateCpu(action: string, settings: Settings, cluster: ClusterRecord)
   if (settings.vcpuPins.some(({ vcpu = 0 }) => vcpu >= cpuCount(settings))) {
     throw badRequest("CPU pinning validation failed - virtual CPU does not exist in vm.");
   }
-  if (settings.vcpuPins.some(({ cpu_set }) => cpusOf(cpu_set).length === 0)) throw badRequest("Cannot pin a vCPU to no pCPU.");
+  if (settings.vcpuPins.some(({ cpu_set }) => cpusOf(cpu_set).length === 0))
+    throw badRequest("Cannot pin a vCPU to no pCPU.");
 }
 
 function validateSystem(action: string, settings: Settings, cluster: ClusterRecord): void {

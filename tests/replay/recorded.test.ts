@@ -10,6 +10,7 @@ import { OWN_FOLDER, recordingNames } from "./recording";
 /** What the hosts did that a conversation does not hold. */
 const BEFORE: Record<string, Scenario["before"]> = {
   "iscsi-reported-portal": { 1: (engine) => site(engine).reportedPortals.set("127.0.0.1", { port: 3260 }) },
+  "vm-rules": { 1: (engine) => (site(engine).hasHugePages = false) },
 };
 
 describe("the simulator answers as the real engine did", () => {

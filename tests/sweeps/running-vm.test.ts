@@ -35,7 +35,8 @@ for (const subject of allCases().filter(({ inputs }) => inputs(anyText).rebootPo
         await act(trial.subject, "stop");
         await act(trial.subject, "start");
         expect(await trial.managed.refresh()).toEqual([]);
-        expect(pending()).toEqual([]);
+        // Only a start by the provider hands the guest its set-up.
+        expect(pending().filter((path: string) => path !== "cloudInit")).toEqual([]);
         await trial.expectSeen(step.seen);
       });
     }

@@ -115,9 +115,9 @@ export const snapshot = defineResource({
     if (!vm) return;
     if (vm.stateless && isRunning(vm))
       warnOfRefusal(step, "vm", `VM ${vm.name} runs stateless, and would get a snapshot`, "it is stopped first");
+    if (known.memory && vm.tpm_enabled)
+      throw new PropertyError("memory", `VM ${vm.name} has a TPM, and the engine saves the memory of no such VM.`);
     if (known.memory && !isRunning(vm)) warn(`${inputName("memory")}: VM ${vm.name} is stopped, so none is saved.`);
-    else if (known.memory && vm.tpm_enabled)
-      warnOfRefusal(step, "memory", `VM ${vm.name} has a TPM, and its memory would be saved`, "it is stopped first");
     const chosen = known.disks && !isUnknown("disks") && (await choose(step, known.vm, known.disks));
     if (chosen instanceof PropertyError && !planned.resources.has("DiskAttachment"))
       warnOfRefusal(step, chosen.path, chosen.reason.slice(0, -1), "this run attaches such a disk");

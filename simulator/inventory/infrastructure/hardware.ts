@@ -11,6 +11,11 @@ export const HOST_MEMORY = 64 * GIB;
 export const HOST_RESERVED_MEMORY = 386 * MIB;
 export const HOST_TOPOLOGY = { sockets: 2, cores: 8, threads: 1 };
 export const HOST_CPU_COUNT = HOST_TOPOLOGY.sockets * HOST_TOPOLOGY.cores * HOST_TOPOLOGY.threads;
+export const EMULATED_MACHINES = [
+  ...["7.3.0", "7.6.0"].map((release) => `pc-i440fx-rhel${release}`),
+  ...["8.1.0", "8.3.0", "8.4.0", "8.6.0", "9.6.0", "9.4.0", "9.2.0"].map((release) => `pc-q35-rhel${release}`),
+  ...["q35", "pc"],
+];
 export const PHYSICAL_NICS = ["eth0", "eth1", "eth2", "eth3"];
 
 /** Every storage domain has this much room, and this much taken by others. */
@@ -38,6 +43,7 @@ export const site = defineState(() => ({
   hasFibreChannel: true,
   /** Whether the arrays take back the blocks that a host discards. */
   lunsDiscard: true,
+  hasHugePages: true,
   /** Of each host. Its CPUs and memory are shared evenly among them. */
   numaNodes: HOST_TOPOLOGY.sockets,
   /** By host address. A host that is not listed takes any password. */

@@ -1,11 +1,20 @@
 import { badRequest, conflict, type Engine } from "../../core";
-import { HOST_CPU_COUNT, HOST_MEMORY, HOST_RESERVED_MEMORY, MIB } from "../../inventory/infrastructure/hardware";
+import {
+  EMULATED_MACHINES,
+  HOST_CPU_COUNT,
+  HOST_MEMORY,
+  HOST_RESERVED_MEMORY,
+  HOST_TOPOLOGY,
+  MIB,
+  site,
+} from "../../inventory/infrastructure/hardware";
 import { hostsUp, missingNetworks } from "../../inventory/infrastructure/queries";
 import type { HostRecord } from "../../inventory/infrastructure/records";
 import { clusters, vnicProfiles } from "../../inventory/infrastructure/tables";
 import { hostFilters, hostPenalties, type HostFilter } from "../../inventory/vms/hooks";
 import type { Settings, VmRecord } from "../../inventory/vms/records";
 import { vms } from "../../inventory/vms/tables";
+import { cpusOf } from "../cpu-sets";
 import { cpuCount } from "../settings";
 
 /** What the host's own system has in use. */
@@ -26,6 +35,22 @@ function memoryObjection(engine: Engine, vm: VmRecord, host: HostRecord, setting
   return shortMb !== false && `its available memory is too low (${Math.trunc(shortMb)} MB) to run the VM`;
 }
 
+function pinningObjection(settings: Settings): string | false {
+  const { cpuPinningPolicy: policy, threads, vcpuPins } = settings;
+  const isExclusive = policy === "dedicated" || policy === "isolate_threads";
+  // One core always stays shared.
+  if (
+    (isExclusive && cpuCount(settings) >= HOST_CPU_COUNT) ||
+    (policy === "dedicated" && threads > HOST_TOPOLOGY.threads)
+  )
+    return "it doesn't have enough CPUs for the dedicated CPU policy that the VM is set with.";
+  const absent = new Set(vcpuPins.flatMap(({ cpu_set }) => cpusOf(cpu_set)).filter((cpu) => cpu >= HOST_CPU_COUNT));
+  return (
+    absent.size > 0 &&
+    `it is either missing online CPU core(s) or the requested CPU core(s) are exclusively pinned by another VM. Unavailable cores are: ${[...absent].join(", ")}`
+  );
+}
+
 const OWN_FILTERS: HostFilter[] = [
   {
     name: "PinToHost",
@@ -41,6 +66,21 @@ const OWN_FILTERS: HostFilter[] = [
       sockets * cores > HOST_CPU_COUNT && "it has an insufficient amount of CPU cores to run the VM",
   },
   { name: "Memory", objection: memoryObjection },
+  { name: "CpuPinning", objection: (_engine, _vm, _host, settings) => pinningObjection(settings) },
+  {
+    name: "Emulated-Machine",
+    objection: (_engine, _vm, _host, { customEmulatedMachine: machine }) =>
+      machine !== undefined &&
+      !EMULATED_MACHINES.includes(machine) &&
+      `it doesn't support the emulated machine '${machine}' which is required by the VM. Host supported emulated machines are: ${EMULATED_MACHINES.join(",")}.`,
+  },
+  {
+    name: "HugePages",
+    objection: (engine, _vm, _host, { customProperties }) =>
+      !site(engine).hasHugePages &&
+      customProperties.some(({ name, value }) => name === "hugepages" && Number(value) > 0) &&
+      "there are not enough free huge pages to run the VM",
+  },
   {
     name: "Network",
     objection(engine, vm, host) {

@@ -101,8 +101,9 @@ function add(request: Request): Reply {
     );
   }
   const disks = chosenDisks(engine, vm, sent);
-  const withMemory = (sent.persist_memorystate ?? true) && vm.run !== undefined;
-  if (withMemory && vm.settings.tpm) throw conflict(`Cannot ${action}. VM has a TPM device attached.`);
+  const wantsMemory = sent.persist_memorystate ?? true;
+  const withMemory = wantsMemory && vm.run !== undefined;
+  if (wantsMemory && vm.settings.tpm) throw conflict(`Cannot ${action}. VM has a TPM device attached.`);
   assertDisksUsable(action, disks);
   assertDomainsActive(engine, action, disks);
   job.hold();

@@ -23,17 +23,31 @@ async function checkDisk(step: Step, disk: Disk | undefined): Promise<void> {
   const { known, current, changes, isUnknown, preview, directory, warn } = step;
   const { interface: bus, passDiscard, readOnly, usesScsiReservation } = { ...current?.actual, ...known };
   const domain = await settled(step, kinds.storageDomain, disk?.storage_domains?.[0]?.id);
-  const isJudged = passDiscard && changes.has("passDiscard", "interface") && !["passDiscard", "interface"].some(isUnknown);
+  const isJudged =
+    passDiscard && changes.has("passDiscard", "interface") && !["passDiscard", "interface"].some(isUnknown);
   const problem = isJudged && discardProblem(bus, domain, disk?.wipe_after_delete);
   if (problem) throw new PropertyError("passDiscard", problem);
   if (!disk) return;
-  if (readOnly && disk.lun_storage && disk.sgio && disk.sgio !== "disabled" && known.readOnly && changes.has("readOnly"))
+  if (
+    readOnly &&
+    disk.lun_storage &&
+    disk.sgio &&
+    disk.sgio !== "disabled" &&
+    known.readOnly &&
+    changes.has("readOnly")
+  )
     throw new PropertyError("readOnly", `${disk.alias} passes SCSI commands through, and so cannot be read-only.`);
   if (preview && usesScsiReservation && !disk.lun_storage && changes.has("usesScsiReservation"))
+<<<<<<< HEAD
     warn(`${inputName("usesScsiReservation")}: ${disk.alias} is no direct LUN, so this only keeps the VM from migrating.`);
   const badText = diskNameProblem(disk.alias) ?? descriptionProblem(disk.description);
   if (preview && current && badText && changes.has())
     warn(`${badText} It will refuse to change this attachment until disk ${disk.alias} is mended.`);
+=======
+    warn(
+      `${inputName("usesScsiReservation")}: ${disk.alias} is no direct LUN, so this only keeps the VM from migrating.`,
+    );
+>>>>>>> 17ffb85 (Make the simulator refuse what the engine refuses of a VM)
   if (current) return;
   if (disk.content_type && disk.content_type !== "data")
     throw new PropertyError("disk", `${disk.alias} holds ${disk.content_type}, and only a data disk can be attached.`);
@@ -60,7 +74,12 @@ async function checkVm(step: Step, vm: Vm): Promise<void> {
     warnOfRefusal(step, "bootable", `This would be the second boot disk of VM ${vm.name}`, UNLESS_DETACHED);
   const most = known.interface && MOST_DISKS[known.interface];
   if (most && changes.has("interface") && others.filter((it) => it.interface === known.interface).length >= most)
-    warnOfRefusal(step, "interface", `VM ${vm.name} would have more than ${most} such disks`, "this run detaches one first");
+    warnOfRefusal(
+      step,
+      "interface",
+      `VM ${vm.name} would have more than ${most} such disks`,
+      "this run detaches one first",
+    );
 }
 
 export async function checkAttachment(step: Step): Promise<void> {

@@ -18,7 +18,8 @@ export function busProblem(bus: DiskInterface | undefined, board: Board): string
   const isOther = (only: Architecture): boolean => architecture !== "undefined" && architecture !== only;
   if (bus === "spapr_vscsi" && isOther("ppc64")) return 'The interface "spapr_vscsi" is for ppc64.';
   if ((bus === "ide" || bus === "sata") && isOther("x86_64")) return `The interface "${bus}" is for x86_64.`;
-  if (bus === "ide" && firmware.startsWith("q35")) return `A VM with the firmware "${firmware}" has "sata", and no "ide".`;
+  if (bus === "ide" && firmware.startsWith("q35"))
+    return `A VM with the firmware "${firmware}" has "sata", and no "ide".`;
   if (bus === "sata" && firmware.startsWith("i440fx"))
     return `A VM with the firmware "${firmware}" has "ide", and no "sata".`;
   if (bus !== "virtio_scsi") return undefined;
@@ -36,6 +37,7 @@ export function discardProblem(
   const input = inputName("passDiscard");
   if (bus === "virtio" || bus === "spapr_vscsi") return `${input} needs the interface "virtio_scsi", "sata" or "ide".`;
   if (!isBlockDomain(domain)) return undefined;
-  if (domain?.supports_discard === false) return `${input} needs storage that takes discards, which ${domain.name} does not.`;
+  if (domain?.supports_discard === false)
+    return `${input} needs storage that takes discards, which ${domain.name} does not.`;
   return wipeAfterDelete ? `On block storage, ${input} does not go with ${inputName("wipeAfterDelete")}.` : undefined;
 }

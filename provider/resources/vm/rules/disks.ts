@@ -22,7 +22,9 @@ async function disksOf({ step }: Outcome): Promise<Fitted[] | undefined> {
     const old = held.byKey[key];
     return { key, old, disk: { ...(old ?? { interface: "virtio", active: true }), ...entry } satisfies InlineDisk };
   });
-  const leaving = changes.removedFrom("disks").filter((key) => current && fateOf({ ...step, ...current }, key) !== "leave");
+  const leaving = changes
+    .removedFrom("disks")
+    .filter((key) => current && fateOf({ ...step, ...current }, key) !== "leave");
   const named = [...Object.keys(known.disks ?? {}), ...leaving].map((key) => held.byKey[key]?.id);
   const others = held.attachments.filter(({ id }) => !named.includes(id)).map((it) => fromEngine(inlineDisk, it));
   return [...declared, ...others.map((disk) => ({ old: disk, disk }))];
@@ -54,13 +56,20 @@ async function checkEntry(it: Outcome, key: string, { old, disk }: Fitted): Prom
   const domainId = isPlaced ? step.known.disks?.[key]?.storageDomain || fallback || old?.storageDomain : undefined;
   const discard = of("passDiscard", "interface", "wipeAfterDelete", "storageDomain");
   if (disk.passDiscard && it.touches(...discard)) {
-    const problem = discardProblem(disk.interface, await settled(step, kinds.storageDomain, domainId), disk.wipeAfterDelete);
+    const problem = discardProblem(
+      disk.interface,
+      await settled(step, kinds.storageDomain, domainId),
+      disk.wipeAfterDelete,
+    );
     if (problem) it.refuse(discard, problem);
   }
   if (!domainId || !it.touches(...of("storageDomain", "diskProfile"))) return;
   const profile = await settled(step, kinds.diskProfile, step.known.disks?.[key]?.diskProfile);
   if (profile?.storage_domain?.id && profile.storage_domain.id !== domainId)
-    it.refuse(of("diskProfile", "storageDomain"), `The ${inputName("diskProfile")} ${profile.name} belongs to another domain.`);
+    it.refuse(
+      of("diskProfile", "storageDomain"),
+      `The ${inputName("diskProfile")} ${profile.name} belongs to another domain.`,
+    );
   const domain = await settled(step, kinds.storageDomain, domainId);
   if (domain?.backup && disk.active) it.cannotStart(of("storageDomain"), `${domain.name} is a domain for backups.`);
 }

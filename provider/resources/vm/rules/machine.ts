@@ -26,19 +26,35 @@ async function checkSystem(it: Outcome): Promise<void> {
   if (!type) return;
   const traits = systemTraits(type);
   const [wanted, has] = [step.known.os?.type && (await operatingSystemNamed(step, type)), cluster?.cpu?.architecture];
-  if (wanted && wanted.architecture && has && has !== "undefined" && wanted.architecture !== has && it.touches("os.type"))
+  if (
+    wanted &&
+    wanted.architecture &&
+    has &&
+    has !== "undefined" &&
+    wanted.architecture !== has &&
+    it.touches("os.type")
+  )
     it.refuse(["os.type"], `${type} is for ${wanted.architecture}, and the cluster is ${has}.`);
   if (it.touches("os.type", "firmware")) {
-    const advice = (other: string): string => `${type} does not run on "${firmware}". Set ${inputName("firmware")} to "${other}".`;
+    const advice = (other: string): string =>
+      `${type} does not run on "${firmware}". Set ${inputName("firmware")} to "${other}".`;
     if (firmware.startsWith("q35") && !traits.takesQ35) it.refuse(["os.type", "firmware"], advice("i440fx_sea_bios"));
-    if (firmware === "q35_secure_boot" && !traits.takesSecureBoot) it.refuse(["os.type", "firmware"], advice("q35_ovmf"));
+    if (firmware === "q35_secure_boot" && !traits.takesSecureBoot)
+      it.refuse(["os.type", "firmware"], advice("q35_ovmf"));
   }
   const cpuInputs = ["os.type", "cpu.model", "cluster"];
   if (!vm.cpu?.model && traits.oldCpus?.test(cluster?.cpu?.type ?? "") && it.touches(...cpuInputs))
-    it.refuse(cpuInputs, `The cluster's ${cluster?.cpu?.type} is too old for ${type}. Name a newer ${inputName("cpu.model")}.`);
+    it.refuse(
+      cpuInputs,
+      `The cluster's ${cluster?.cpu?.type} is too old for ${type}. Name a newer ${inputName("cpu.model")}.`,
+    );
   // A new VM gets the controller only if its system can use it.
   const scsiInputs = ["os.type", "virtioScsi"];
-  if (!traits.takesVirtioScsi && it.touches(...scsiInputs) && (step.current ? await it.devices() : step.known).virtioScsi)
+  if (
+    !traits.takesVirtioScsi &&
+    it.touches(...scsiInputs) &&
+    (step.current ? await it.devices() : step.known).virtioScsi
+  )
     it.refuse(scsiInputs, `${type} has no driver for the SCSI controller. Set ${inputName("virtioScsi")} to false.`);
 }
 
@@ -67,7 +83,10 @@ function checkDisplay(it: Outcome): void {
   const card = ["display.videoType", "firmware", "compatibilityVersion"];
   if (it.touches(...card) && it.knows("display.protocol")) {
     if (videoType === "bochs" && (firmware?.endsWith("sea_bios") || isBelow(it.level, "4.5")))
-      it.refuse(card, `The card "bochs" needs level 4.5 and the firmware ${UEFI}. Set ${inputName(card[0] ?? "")} to "vga".`);
+      it.refuse(
+        card,
+        `The card "bochs" needs level 4.5 and the firmware ${UEFI}. Set ${inputName(card[0] ?? "")} to "vga".`,
+      );
     if (videoType === "cirrus" && it.level && !isBelow(it.level, "4.3"))
       it.refuse(card, 'From level 4.3 the engine puts another card in the place of "cirrus". Use "vga".');
   }
@@ -111,11 +130,17 @@ async function checkPlace(it: Outcome): Promise<void> {
   for (const id of it.touches("placement.hosts", "cluster") ? (placement?.hosts ?? []) : []) {
     const host = await settled(step, kinds.host, id);
     if (host?.cluster?.id && host.cluster.id !== cluster)
-      it.refuse(["placement.hosts", "cluster"], `The host ${host.name} of ${inputName("placement.hosts")} is in another cluster.`);
+      it.refuse(
+        ["placement.hosts", "cluster"],
+        `The host ${host.name} of ${inputName("placement.hosts")} is in another cluster.`,
+      );
   }
   const profile = it.touches("cpu.profile", "cluster") && (await settled(step, kinds.cpuProfile, cpu?.profile));
   if (profile && profile.cluster?.id && profile.cluster.id !== cluster)
-    it.refuse(["cpu.profile", "cluster"], `The ${inputName("cpu.profile")} ${profile.name} belongs to another cluster.`);
+    it.refuse(
+      ["cpu.profile", "cluster"],
+      `The ${inputName("cpu.profile")} ${profile.name} belongs to another cluster.`,
+    );
   const lease = "highAvailability.leaseStorageDomain";
   const domain = it.touches(lease) && (await settled(step, kinds.storageDomain, highAvailability?.leaseStorageDomain));
   if (domain && domain.type && (domain.type !== "data" || domain.backup))

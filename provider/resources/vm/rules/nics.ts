@@ -50,7 +50,8 @@ async function checkNic(it: Outcome, name: string, nic: Card): Promise<void> {
   const of = (...inputs: string[]): string[] => inputs.map((input) => formatPath(["nics", name, input]));
   if (nic.mac && /^(.[13579bdf]|[0:]+$)/.test(nic.mac) && it.touches(...of("mac")))
     it.refuse(of("mac"), "A NIC needs a unicast address: its first byte is even, and not all are zero.");
-  const problem = nic.interface && it.touches(formatPath(["nics", name])) && it.knows("os.type") && modelProblem(it, nic.interface);
+  const problem =
+    nic.interface && it.touches(formatPath(["nics", name])) && it.knows("os.type") && modelProblem(it, nic.interface);
   if (problem) it.refuse(of("interface"), problem);
 
   const linking = of("vnicProfile", "interface", "linked");
@@ -64,7 +65,10 @@ async function checkNic(it: Outcome, name: string, nic: Card): Promise<void> {
   if (isPassedThrough && nic.linked === false) it.refuse(linking, "The link of a passthrough NIC cannot be down.");
   const placing = [...of("vnicProfile"), "cluster"];
   if (step.preview && profile?.network?.id && it.touches(...placing) && !(await isInCluster(it, profile.network.id)))
-    it.refuse(placing, `The network of ${profile.name}, which NIC ${name} uses, is not in the cluster ${it.cluster?.name}.`);
+    it.refuse(
+      placing,
+      `The network of ${profile.name}, which NIC ${name} uses, is not in the cluster ${it.cluster?.name}.`,
+    );
 }
 
 async function checkAddresses(it: Outcome, nics: [string, Card][]): Promise<void> {

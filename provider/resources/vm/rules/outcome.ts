@@ -55,7 +55,8 @@ async function valuesOf(step: VmPlan, base: SomeVm, cluster: Cluster | undefined
     cpu: { ...merged.cpu, pins: known.cpu?.pins ?? base.cpu?.pins },
     customProperties: known.customProperties ?? base.customProperties,
     display: displayOf(step, merged.display),
-    firmware: merged.firmware ?? (isFromBlank ? settingsOf({ bios: { type: cluster?.bios_type } }).firmware : undefined),
+    firmware:
+      merged.firmware ?? (isFromBlank ? settingsOf({ bios: { type: cluster?.bios_type } }).firmware : undefined),
     placement: {
       ...merged.placement,
       // A move to another cluster forgets the hosts.

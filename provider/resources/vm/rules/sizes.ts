@@ -22,7 +22,12 @@ async function checkCpus(it: Outcome): Promise<void> {
   const problem = level && it.touches(...byLevel) && (await cpuCountProblem(step, cpu, level, architecture));
   if (problem) it.refuse(byLevel, problem);
   const isNumbered = vm.firmware === "i440fx_sea_bios" && architecture === "x86_64" && !isBelow(level, "4.5");
-  if (isNumbered && cpu.pinningPolicy !== "resize_and_pin_numa" && !fitsI440fx(cpu) && it.touches(...TOPOLOGY, "firmware"))
+  if (
+    isNumbered &&
+    cpu.pinningPolicy !== "resize_and_pin_numa" &&
+    !fitsI440fx(cpu) &&
+    it.touches(...TOPOLOGY, "firmware")
+  )
     it.refuse([...TOPOLOGY, "firmware"], `These are too many CPUs for the ${inputName("firmware")} "i440fx_sea_bios".`);
   const { leastCpus } = systemTraits(type);
   const isWhole = [cpu.sockets, cpu.cores, cpu.threads].every(Boolean);
@@ -37,7 +42,10 @@ async function checkMemory(it: Outcome): Promise<void> {
     it.refuse(["memory"], "On ppc64 it must be a multiple of 256 MiB.");
   const declared = step.known.maxMemory ?? Infinity;
   if (step.known.instanceType && declared < memory && it.touches("maxMemory", "memory"))
-    it.refuse(["maxMemory", "memory"], `${inputName("maxMemory")} is less than the instance type's ${formatSize(memory)}.`);
+    it.refuse(
+      ["maxMemory", "memory"],
+      `${inputName("maxMemory")} is less than the instance type's ${formatSize(memory)}.`,
+    );
   const inputs = ["maxMemory", "memory", "os.type", "compatibilityVersion"];
   if (!maxMemory || !type || !level || !it.touches(...inputs)) return;
   const limit = await passedMemoryLimit(step, maxMemory, type, level);
@@ -66,7 +74,10 @@ function checkPinning(it: Outcome): void {
   const { pins = {}, pinningPolicy } = it.vm.cpu ?? {};
   for (const [vcpu, set = ""] of it.touches("cpu.pins") ? Object.entries(pins) : []) {
     if (highestOf(set) === undefined)
-      it.refuse(["cpu.pins"], `"${set}" leaves CPU ${vcpu} no host CPU. A range must rise, and ^ excludes a single CPU.`);
+      it.refuse(
+        ["cpu.pins"],
+        `"${set}" leaves CPU ${vcpu} no host CPU. A range must rise, and ^ excludes a single CPU.`,
+      );
   }
   const pinning = ["cpu.pins", "cpu.pinningPolicy"];
   if (Object.keys(pins).length > 0 && (pinningPolicy ?? "none") !== "none" && it.touches(...pinning))
@@ -93,7 +104,10 @@ function checkNodes(it: Outcome): void {
     it.refuse(["numaNodes", "customProperties"], `The memory of each of ${own} must be a whole number of huge pages.`);
   if (!it.touches("numaNodes")) return;
   if (nodes.some(({ tuneMode, hostNodes }) => tuneMode === "preferred" && hostNodes?.length !== 1))
-    it.refuse(["numaNodes"], `The ${inputName("tuneMode")} "preferred" needs exactly one of ${inputName("hostNodes")}.`);
+    it.refuse(
+      ["numaNodes"],
+      `The ${inputName("tuneMode")} "preferred" needs exactly one of ${inputName("hostNodes")}.`,
+    );
   if (nodes.some(({ tuneMode, hostNodes }) => tuneMode === "strict" && !hostNodes?.length))
     it.warn(["numaNodes"], `A ${inputName("tuneMode")} does nothing without ${inputName("hostNodes")}.`);
 }
@@ -106,13 +120,17 @@ async function checkHostNodes(it: Outcome): Promise<void> {
   if (!it.touches(...inputs) || !it.knows("cpu.pinningPolicy")) return;
   const pinned = nodes.flatMap(({ hostNodes = [] }) => hostNodes);
   if (pinned.length > 0 && !hosts?.length && (vm.placement?.affinity || hosts))
-    it.refuse(inputs, `The ${inputName("hostNodes")} of ${inputName("numaNodes")} need ${inputName("placement.hosts")}.`);
+    it.refuse(
+      inputs,
+      `The ${inputName("hostNodes")} of ${inputName("numaNodes")} need ${inputName("placement.hosts")}.`,
+    );
   for (const id of hosts ?? []) {
     const host = await settled(step, kinds.host, id);
     const theirs = host ? await orNone(step.engine.list("NumaNode", `${pathOf(kinds.host, id)}/numanodes`)) : [];
     if (theirs.length === 1) it.refuse(inputs, `The host ${host?.name} has no NUMA nodes to place a VM's on.`);
     const absent = pinned.find((index) => !theirs.some((node) => node.index === index));
-    if (theirs.length > 0 && absent !== undefined) it.refuse(inputs, `The host ${host?.name} has no NUMA node ${absent}.`);
+    if (theirs.length > 0 && absent !== undefined)
+      it.refuse(inputs, `The host ${host?.name} has no NUMA node ${absent}.`);
   }
 }
 

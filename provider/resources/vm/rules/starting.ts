@@ -46,9 +46,12 @@ function memoryObjection({ vm, cluster, course, step }: Outcome, host: Host): Ob
 async function networkObjection(it: Outcome, host: Host): Promise<Objection | undefined> {
   const { engine, directory, changes } = it.step;
   if (it.course !== "restarts" || !changes.has("nics", ...PLACING)) return undefined;
-  const attached = await orNone(engine.list("NetworkAttachment", `${pathOf(kinds.host, host.id ?? "")}/networkattachments`));
+  const attached = await orNone(
+    engine.list("NetworkAttachment", `${pathOf(kinds.host, host.id ?? "")}/networkattachments`),
+  );
   for (const [, { vnicProfile, plugged }] of attached.length > 0 ? nicsOf(it) : []) {
-    const profile = vnicProfile && plugged !== false ? await directory.known(kinds.vnicProfile, vnicProfile) : undefined;
+    const profile =
+      vnicProfile && plugged !== false ? await directory.known(kinds.vnicProfile, vnicProfile) : undefined;
     const network = profile?.network?.id ? await directory.known(kinds.network, profile.network.id) : undefined;
     // An external network, or one that is passed through, needs no attachment.
     if (!network || network.external_provider || profile?.pass_through?.mode === "enabled") continue;

@@ -37,7 +37,12 @@ function checkTimeZone(it: Outcome): void {
   if (others.includes(zone) || zone.length > 40)
     it.refuse(inputs, `For ${type}, ${inputName("timeZone")} needs a name such as "${example}", and not "${zone}".`);
   if (it.step.preview)
-    warnOfRefusal(it.step, "timeZone", `"${zone}" is none of the engine's own zones, such as "${example}"`, "its administrator has added it");
+    warnOfRefusal(
+      it.step,
+      "timeZone",
+      `"${zone}" is none of the engine's own zones, such as "${example}"`,
+      "its administrator has added it",
+    );
 }
 
 async function checkKeyboard(it: Outcome): Promise<void> {
@@ -72,7 +77,10 @@ async function checkCustomProperties(it: Outcome): Promise<void> {
     const pattern = patterns.get(name);
     const inputs = [`customProperties.${name}`, "compatibilityVersion", "cluster"];
     if (pattern === undefined)
-      it.refuse(inputs, `At level ${it.level} the engine has no property ${name}, only ${[...patterns.keys()].join(", ")}.`);
+      it.refuse(
+        inputs,
+        `At level ${it.level} the engine has no property ${name}, only ${[...patterns.keys()].join(", ")}.`,
+      );
     if (!fits(pattern, value)) it.refuse(inputs, `The engine wants a value of ${name} that matches ${pattern}.`);
   }
 }

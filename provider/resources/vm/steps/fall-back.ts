@@ -19,7 +19,8 @@ export async function restoreSettings(first: VmUpdate, now: VmUpdate): Promise<s
   const wanted = [placement, ...cleared, pick(former, paths)].reduce<SomeVm>(overlay, {});
   const nodes = { ...now, changes: first.changes };
   await removeNumaNodes(nodes);
-  if (paths.length > 0) await now.put(await completed(bodyOf(wanted), { isAdd: false, base: present, wanted, context: now }));
+  if (paths.length > 0)
+    await now.put(await completed(bodyOf(wanted), { isAdd: false, base: present, wanted, context: now }));
   await addNumaNodes({ ...nodes, actual: first.actual }, first.actual.numaNodes ?? []);
   return first.changes.has("numaNodes") ? [...paths, "numaNodes"] : paths;
 }
