@@ -1,5 +1,6 @@
 import type { Disk, DiskAttachment, Vm, VmStatus } from "../../model";
 import type { Engine } from "../api/engine";
+import { awaitRollBack, runsOnStatelessSnapshot } from "../api/stateless";
 import type { Manifest } from "./repository/manifest";
 
 const PASSING: readonly (VmStatus | undefined)[] = [
@@ -25,6 +26,8 @@ export interface Subject {
   id: string;
   name: string;
   vm: Vm;
+  /** Its disks go back when it stops, and until then the engine takes no snapshot of it. */
+  runsStateless: boolean;
   ovf: string;
   disks: SubjectDisk[];
   omittedDisks: Manifest["omittedDisks"];
@@ -35,6 +38,7 @@ export async function readSubject(engine: Engine, id: string, excludeDisks: read
   const probe = async (): Promise<SubjectDisk[] | false> => {
     const vm = await engine.find("Vm", `vms/${id}`, { follow: ["disk_attachments.disk"] });
     if (!vm) throw new Error(`There is no VM ${id} to back up.`);
+    if (vm.status === "down") await awaitRollBack({ engine, path: `vms/${id}` }, vm);
     const disks = (vm.disk_attachments ?? []).map(({ disk = {}, ...attachment }) => ({
       id: disk.id ?? "",
       name: disk.alias ?? disk.name ?? "",
@@ -49,7 +53,8 @@ export async function readSubject(engine: Engine, id: string, excludeDisks: read
   const ovf = vm.initialization?.configuration?.data;
   if (!ovf) throw new Error(`The engine gave no OVF for VM ${name}, so it could not be restored.`);
 
-  const subject: Subject = { id, name, vm, ovf, disks: [], omittedDisks: [] };
+  const runsStateless = await runsOnStatelessSnapshot(engine, vm);
+  const subject: Subject = { id, name, vm, runsStateless, ovf, disks: [], omittedDisks: [] };
   for (const disk of all) {
     const excluded = excludeDisks.some((text) => isNamed(disk, text));
     const reason = excluded ? "excluded" : obstacleOf(disk.disk);

@@ -1,6 +1,7 @@
 /** Searches that a user wrote: checked, read page by page, and never taken as empty when the engine did not understand. */
 import type { Identified, StructName, Structs } from "../../model";
 import type { Query } from "../api";
+import { hasAdministratorRole } from "../api/rights";
 import { PropertyError, type Context } from "../lifecycle";
 
 export const PAGE_SIZE = 200;
@@ -37,7 +38,7 @@ function checkSyntax(search: string): void {
 
 /** The engine cuts a page before it hides what a non-administrator may not see, so their short page is not the last. */
 function seesEverything({ engine, memo }: Context): Promise<boolean> {
-  return memo.once("Api", "unfiltered", async () => (await engine.get("Api", "")).summary !== undefined);
+  return memo.once("Api", "unfiltered", () => hasAdministratorRole(engine));
 }
 
 function idOf(entity: Identified | undefined): string | undefined {

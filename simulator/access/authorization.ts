@@ -1,4 +1,5 @@
-import { forbidden, type Engine, type Request } from "../core";
+import { bare, forbidden, type Engine, type Request } from "../core";
+import { disks } from "../inventory/disks/tables";
 import { clusters, domains } from "../inventory/infrastructure/tables";
 import { templates } from "../inventory/vms/tables";
 import { isPermitted, isSuperUser } from "./grants";
@@ -61,7 +62,8 @@ export function authorize(request: Request): void {
   if (isSuperUser(engine, user.id)) return;
   for (const [permit, objectId] of needsOf(request)) {
     // A reference that leads nowhere is for the command to refuse.
-    if (objectId !== undefined && !isPermitted(engine, user.id, permit, objectId)) throw forbidden();
+    if (objectId !== undefined && !isPermitted(engine, user.id, permit, objectId))
+      throw request.call.segments[0] === "imagetransfers" ? bare(forbidden()) : forbidden();
   }
 }
 
@@ -69,6 +71,7 @@ function needsOf(request: Request): Need[] {
   const { engine } = request;
   const { method, segments } = request.call;
   const path = segments.join("/");
+  if (segments[0] === "imagetransfers" && segments.length > 1) return [["edit_disk_properties", SYSTEM_ID]];
   const revoked = method === "DELETE" ? permissions(engine).get(segments.at(-1))?.objectId : undefined;
   const subject = revoked ?? segments.findLast((segment) => kindOf(engine, segment)) ?? SYSTEM_ID;
   const referenced = method === "DELETE" ? undefined : needsOfBody(request);
@@ -95,7 +98,8 @@ function needsOfBody(request: Request): Need[] | undefined {
   if (method !== "POST" || segments.length % 2 === 0) return undefined;
   switch (collection) {
     case "vms": {
-      const { cluster, template } = request.body("Vm");
+      const { cluster, template, initialization } = request.body("Vm");
+      if (initialization?.configuration) return [["import_export_vm", clusterIdOf(engine, cluster)]];
       return [
         ["create_vm", clusterIdOf(engine, cluster)],
         ["create_vm", templateIdOf(engine, template)],
@@ -111,6 +115,11 @@ function needsOfBody(request: Request): Need[] | undefined {
     }
     case "disks":
       return [["create_disk", domainIdOf(engine, request.body("Disk").storage_domains?.[0]) ?? SYSTEM_ID]];
+    case "imagetransfers": {
+      const { disk, image, snapshot } = request.body("ImageTransfer");
+      const owner = snapshot && disks(engine).find(({ layers }) => layers.some(({ id }) => id === snapshot.id));
+      return [["edit_disk_properties", (disk ?? image ?? owner)?.id]];
+    }
     case "templates":
       return [["create_template", request.body("Template").vm?.id ?? SYSTEM_ID]];
     case "vmpools":

@@ -8,7 +8,7 @@ import { kindOf, lineageOf } from "./objects";
 import { EVERYONE_ID, holdersOf, permissions, roles } from "./records";
 
 const ADMIN_QUERIES =
-  /^(macpools|schedulingpolicies|cpuprofiles|diskprofiles)\b|\b(tags|affinitygroups|affinitylabels|networklabels|storageconnections)\b|\b(jobs|qoss|networkfilters)$|^hosts\/[^/]+(\/(nics|networkattachments|fenceagents))?$|^groups\/[^/]+$/;
+  /^(macpools|schedulingpolicies|cpuprofiles|diskprofiles)\b|^imagetransfers$|\b(backups|checkpoints|tags|affinitygroups|affinitylabels|networklabels|storageconnections)\b|\b(jobs|qoss|networkfilters)$|^hosts\/[^/]+(\/(nics|networkattachments|fenceagents))?$|^groups\/[^/]+$/;
 const CONTAINERS = new Set(["datacenters", "clusters", "storagedomains", "networks"]);
 
 /** What user roles let a user see. Administrator roles count for nothing here. */

@@ -21,7 +21,7 @@ import { disks, imagesOf } from "../inventory/disks/tables";
 import { dataCenterOfCluster } from "../inventory/infrastructure/queries";
 import { clusters } from "../inventory/infrastructure/tables";
 import { AS_ERROR, vmEvent } from "../inventory/vms/events";
-import { assertDisksUnlocked, isPreviewing } from "../inventory/vms/guards";
+import { assertDisksUnlocked, assertNotStateless, isPreviewing } from "../inventory/vms/guards";
 import type { VmRecord } from "../inventory/vms/records";
 import { vmOf } from "../inventory/vms/requests";
 import { lockDisk, topLayer, unlockDisk } from "../storage/disks/layers";
@@ -115,6 +115,7 @@ function start(request: Request): BackupRecord {
   const hybrid = !request.flag("legacy") && clusters(engine).require(vm.clusterId).version.minor >= FIRST_HYBRID_LEVEL;
   const job = hybrid ? request.job(`Backing up VM ${vm.settings.name}`) : undefined;
   const chosen = validate(engine, vm, sent);
+  if (hybrid) assertNotStateless("create Snapshot", vm);
   const tracked = chosen.filter((disk) => topLayer(disk).format === "cow");
   const known = checkpoints(engine).get(sent.from_checkpoint_id)?.diskIds ?? [];
   const checkpointId = newId();

@@ -25,7 +25,7 @@ import type { DomainRecord, HostRecord } from "../inventory/infrastructure/recor
 import { domains, hosts } from "../inventory/infrastructure/tables";
 import { nameInUse } from "../inventory/rules";
 import { AS_ERROR, vmEvent } from "../inventory/vms/events";
-import { assertDisksUsable, assertStorageIdle, notDown } from "../inventory/vms/guards";
+import { assertDisksUsable, assertNotStateless, assertStorageIdle, notDown } from "../inventory/vms/guards";
 import type { VmRecord } from "../inventory/vms/records";
 import { pending, vmOf } from "../inventory/vms/requests";
 import { vms } from "../inventory/vms/tables";
@@ -127,6 +127,7 @@ function exportOva(request: Request, vm: VmRecord, { host: sentHost = {}, direct
       `Cannot ${ACTION}. Invalid target folder: ${directory} on Host ${host.name}. You may refer to the engine.log file for further details.`,
     );
   }
+  assertNotStateless("create Snapshot", vm);
   const path = posix.join(directory, filename || `${vm.settings.name}.ova`);
   const to = `as a Virtual Appliance to path ${path} on Host ${host.name}`;
   runExport(request, vm, () => pack(engine, vm, host.machine.uuid, path), { code: 1224, to });

@@ -35,6 +35,27 @@ export function renderInitialization(stored: Initialization): Initialization {
   return { ...stored, root_password: stored.root_password && "******" };
 }
 
+const COLUMNS = {
+  timezone: 40,
+  windows_license_key: 30,
+  user_name: 256,
+  org_name: 256,
+  active_directory_ou: 256,
+  input_locale: 256,
+  ui_language: 256,
+  system_locale: 256,
+  user_locale: 256,
+} as const;
+/** What the engine's RSA key of 2048 bits can encrypt. */
+const PASSWORD_BYTES = 190;
+
+/** Nothing checks these before the database does. */
+export function isStorable(stored: Initialization = {}): boolean {
+  const fits = (name: keyof typeof COLUMNS): boolean => [...(stored[name] ?? "")].length <= COLUMNS[name];
+  const names = Object.keys(COLUMNS) as (keyof typeof COLUMNS)[];
+  return names.every(fits) && Buffer.byteLength(stored.root_password ?? "") <= PASSWORD_BYTES;
+}
+
 /** What cloud-init's default network protocol cannot express. */
 export function cloudInitProblems(stored: Initialization | undefined): string[] {
   if (stored?.cloud_init_network_protocol === "eni") return [];

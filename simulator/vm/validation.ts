@@ -19,7 +19,7 @@ import { vms } from "../inventory/vms/tables";
 import { assertDomainActive } from "../storage/disks/rules";
 import { cpusOf } from "./cpu-sets";
 import { validateHardwareFields } from "./fields";
-import { cloudInitProblems } from "./initialization";
+import { cloudInitProblems, isStorable } from "./initialization";
 import { cpuCount } from "./settings";
 import { isTimeZoneOf } from "./time-zones";
 
@@ -284,4 +284,5 @@ export function validateSettings(
   }
   const problems = cloudInitProblems(settings.initialization);
   if (problems.length > 0) throw badRequest(...new Set(problems.map((problem) => `Cannot ${action}. ${problem}`)));
+  if (!isStorable(settings.initialization)) throw badRequest("Internal Engine Error");
 }

@@ -1,5 +1,6 @@
 import type { ImageTransfer, ImageTransferPhase } from "../../../model";
 import type { Accepted, Engine } from "../engine";
+import { orNone } from "../rights";
 import { atLeast } from "../versions";
 import { messageOf } from "./failure";
 import { ImageioClient } from "./imageio";
@@ -58,8 +59,9 @@ export async function cancelTransfer(engine: Engine, id: string): Promise<void> 
   await engine.waitFor(async () => hasEnded(await engine.find("ImageTransfer", pathOf(id))), { doing });
 }
 
+/** None for a user with no administrator role, who may read a transfer but not list them. */
 export async function openTransfersOf(engine: Engine, diskId: string): Promise<ImageTransfer[]> {
-  const transfers = await engine.list("ImageTransfer", "imagetransfers");
+  const transfers = await orNone(engine.list("ImageTransfer", "imagetransfers"));
   return transfers.filter((transfer) => (transfer.image ?? transfer.disk)?.id === diskId && !hasEnded(transfer));
 }
 

@@ -13,7 +13,8 @@ export const changedBlockTracking: Strategy = async (run) => {
     const backup = await startBackup(run, fromCheckpointId);
     await run.journal.note({ checkpointId: backup.to_checkpoint_id, engineSnapshotId: backup.snapshot?.id });
     return {
-      leaves: { checkpointId: backup.to_checkpoint_id },
+      // The bitmap of a stateless run goes with the run.
+      leaves: run.subject.runsStateless ? {} : { checkpointId: backup.to_checkpoint_id },
       async readDisk(request) {
         const disks = await run.engine.list("Disk", `vms/${run.subject.id}/backups/${backup.id}/disks`);
         const mode = disks.find(({ id }) => id === request.id)?.backup_mode;
@@ -24,7 +25,7 @@ export const changedBlockTracking: Strategy = async (run) => {
 };
 
 async function usableCheckpoint({ engine, subject, parent }: Run): Promise<string | undefined> {
-  if (!parent?.checkpointId) return undefined;
+  if (!parent?.checkpointId || subject.runsStateless) return undefined;
   const checkpoints = await engine.list("Checkpoint", `vms/${subject.id}/checkpoints`);
   if (checkpoints.some(({ id, state }) => id === parent.checkpointId && state !== "invalid"))
     return parent.checkpointId;
@@ -43,7 +44,12 @@ async function startBackup({ engine, subject, journal }: Run, fromCheckpointId: 
       "Backup",
       collection,
       { id, from_checkpoint_id: fromCheckpointId, disks: subject.disks.map((disk) => ({ id: disk.id })) },
-      { doing, lookUp: () => opener.find("Backup", `${collection}/${id}`) },
+      {
+        doing,
+        // The newer kind of backup starts with a snapshot.
+        query: { legacy: subject.runsStateless || undefined },
+        lookUp: () => opener.find("Backup", `${collection}/${id}`),
+      },
     )
     .catch((error: unknown) => {
       const aboutChanges = fromCheckpointId && /checkpoint|incremental|previous VM backup/i.test(messageOf(error));

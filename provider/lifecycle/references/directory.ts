@@ -1,6 +1,7 @@
 /** Finds engine objects by name, and tells what holds them. */
 import type { Identified, StructName, Structs } from "../../../model";
-import { EngineError, type Engine } from "../../api";
+import { type Engine } from "../../api";
+import { isDenied, orNone } from "../../api/rights";
 import { listed, LookupError } from "../errors";
 import { collectionPath, isId, engineIdOf, pathOf, type Kind } from "./kinds";
 import type { Memo } from "./memo";
@@ -202,11 +203,4 @@ export class Directory {
   }
 }
 
-export function isDenied(error: unknown): boolean {
-  return error instanceof EngineError && (error.status === 403 || /insufficient permissions/.test(error.detail ?? ""));
-}
-
-/** For a list that a user with no administrator role may not read. */
-export function orNone<Item>(list: Promise<Item[]>): Promise<Item[]> {
-  return list.catch((error: unknown) => (isDenied(error) ? [] : Promise.reject(error)));
-}
+export { isDenied, orNone };

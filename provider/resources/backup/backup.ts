@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { hasAdministratorRole } from "../../api/rights";
 import { createBackup } from "../../backup/create";
 import { forgetBackup } from "../../backup/forget";
 import { storedBytes, STRATEGY_NAMES } from "../../backup/repository/manifest";
@@ -9,6 +10,7 @@ import {
   FREEZE_MODES,
   MAX_FREEZE_SECONDS,
 } from "../../backup/settings";
+import { rightsObstacle } from "../../backup/strategies";
 import { isNamed } from "../../backup/subject";
 import {
   choice,
@@ -18,12 +20,14 @@ import {
   kinds,
   messageOf,
   propertiesOf,
+  PropertyError,
   type ReadStep,
   reference,
   size,
   text,
 } from "../../lifecycle";
 import { folderPath, methodProperties, planStrategy, REPOSITORY, sameFolder } from "./properties";
+import { planSnapshotOf } from "../vm/stateless-source";
 
 /** Kept in the resource's notes too, for a machine on which the repository is not mounted. */
 const summarySchema = z.object({
@@ -148,8 +152,18 @@ export const backup = defineResource<Found, typeof properties>({
   importForms: false,
   isOffEngine: true,
   since: "4.0",
-  plan: (step) => planStrategy(step, "strategy", step.known.strategy),
   find,
+
+  async plan(step) {
+    const { engine, known, current, isUnknown } = step;
+    if (isUnknown("strategy")) return;
+    const lack = !current && (await rightsObstacle(engine, known.strategy));
+    if (lack) throw new PropertyError("strategy", lack);
+    await planStrategy(step, "strategy", known.strategy);
+    if (current) return;
+    if ((known.strategy ?? "cbt") !== "cbt" || !(await hasAdministratorRole(engine)))
+      await planSnapshotOf(step, known.vm, ". Only cbt needs none, and it takes an administrator role");
+  },
 
   async create({ engine, wanted, notes, warn, created }) {
     const stored = await createBackup(engine, wanted.vm, wanted);

@@ -1,8 +1,9 @@
 import { z } from "zod";
+import { hasAdministratorRole } from "../../api/rights";
 import { STRATEGY_NAMES, type StrategyName } from "../../backup/repository/manifest";
 import { Repository } from "../../backup/repository/repository";
-import { versionObstacle } from "../../backup/strategies";
-import { choice, integer, type PlanStep, propertiesOf, PropertyError, text } from "../../lifecycle";
+import { rightsObstacle, versionObstacle } from "../../backup/strategies";
+import { choice, type Context, inputName, integer, type PlanStep, propertiesOf, PropertyError, text } from "../../lifecycle";
 
 const { optional } = propertiesOf();
 
@@ -18,13 +19,20 @@ export function absolutePath(): z.ZodType<string> {
   return text({ pattern: /^\/.*$/, accepts: "an absolute path" });
 }
 
+export async function requireAdministrator({ engine }: Pick<Context, "engine">, path: string, work: string): Promise<void> {
+  if (!(await hasAdministratorRole(engine)))
+    throw new PropertyError(path, `Only a user with an administrator role can ${work}.`);
+}
+
 export async function planStrategy(
-  { engine, isUnknown }: Pick<PlanStep<object, unknown>, "engine" | "isUnknown">,
+  { engine, isUnknown, preview, warn }: Pick<PlanStep<object, unknown>, "engine" | "isUnknown" | "preview" | "warn">,
   path: string,
   strategy: StrategyName | undefined,
 ): Promise<void> {
   const obstacle = !isUnknown(path) && versionObstacle(await engine.version(), strategy);
   if (obstacle) throw new PropertyError(path, obstacle);
+  const lack = preview && !isUnknown(path) && (await rightsObstacle(engine, strategy));
+  if (lack) warn(`${inputName(path)}: ${lack}`);
 }
 
 export const REPOSITORY = "The folder of backups, on the machine that runs the provider.";

@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import { z } from "zod";
 import type { Vm } from "../../../model";
 import type { Engine } from "../../api";
+import { awaitRollBack } from "../../api/stateless";
 import { exportToDomain, exportToOva } from "../../backup/export";
 import {
   defineResource,
@@ -15,7 +16,8 @@ import {
   type ValuesOf,
 } from "../../lifecycle";
 import { planSameDataCenter } from "../storage/same-data-center";
-import { absolutePath } from "./properties";
+import { absolutePath, requireAdministrator } from "./properties";
+import { planSnapshotOf } from "../vm/stateless-source";
 
 /** The id is `DOMAIN-ID/VM-ID`, or `HOST-ID:PATH` for an OVA. */
 interface Found {
@@ -79,12 +81,14 @@ function isAtRest({ status }: Vm): boolean {
 }
 
 async function exportVm(engine: Engine, id: string, { vm, exportDomain = "", ova }: Inputs): Promise<void> {
+  const source = await engine.get("Vm", `vms/${vm}`);
+  if (source.status === "down") await awaitRollBack({ engine, path: `vms/${vm}` }, source);
   if (ova) {
     const { dir: directory, base: filename } = posix.parse(ovaPathIn(id));
     return exportToOva(engine, vm, { hostId: ova.host, directory, filename });
   }
-  const { name, status } = await engine.get("Vm", `vms/${vm}`);
-  if (!isAtRest({ status })) {
+  const { name, status } = source;
+  if (!isAtRest(source)) {
     throw new PropertyError(
       "exportDomain",
       `VM ${name} is ${status}, and only a VM that is down can be exported there. Stop it, or use ova.`,
@@ -118,6 +122,10 @@ export const vmExport = defineResource<Found, typeof properties>({
 
   async plan(step) {
     const { engine, known, current, changes, directory, preview, declares, warn } = step;
+    if (!current || changes.has("triggers")) {
+      await requireAdministrator(step, "vm", "export a VM");
+      if (known.ova) await planSnapshotOf(step, known.vm, ", which an OVA needs");
+    }
     const domain = known.exportDomain ? await directory.known(kinds.storageDomain, known.exportDomain) : undefined;
     if (domain && domain.type !== "export")
       throw new PropertyError("exportDomain", `${domain.name} is of type ${domain.type}, not export.`);

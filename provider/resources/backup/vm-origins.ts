@@ -22,7 +22,7 @@ import {
   type ValidateStep,
   type ValuesOf,
 } from "../../lifecycle";
-import { absolutePath, folderPath, REPOSITORY, sameFolder } from "./properties";
+import { absolutePath, folderPath, REPOSITORY, requireAdministrator, sameFolder } from "./properties";
 
 const { required, optional } = propertiesOf();
 const madeFrom = { change: "replace", writeOnly: true } as const;
@@ -76,8 +76,10 @@ export function validateOrigin({ declares, isUnknown, problem }: Omit<ValidateSt
 
 /** Shows in a preview which backup a new VM gets, and fails there, before an old VM makes way, if it is missing. */
 export async function planOrigin(
-  step: Pick<PlanStep<Vm, Origins>, "known" | "isUnknown" | "current" | "preview" | "inform">,
+  step: Pick<PlanStep<Vm, Origins>, "engine" | "declares" | "known" | "isUnknown" | "current" | "preview" | "inform">,
 ): Promise<void> {
+  const origin = ["fromBackup", "fromExport"].find((input) => step.declares(input) && !step.isUnknown(input));
+  if (origin && !step.current) await requireAdministrator(step, origin, "restore or import a VM");
   const { repository, backup, vm } = step.known.fromBackup ?? {};
   if (step.current || !repository || step.isUnknown("fromBackup")) return;
   try {

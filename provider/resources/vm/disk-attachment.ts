@@ -1,5 +1,6 @@
 import type { DiskAttachment, Snapshot } from "../../../model";
 import type { Engine } from "../../api";
+import { runsOnStatelessSnapshot, statelessSnapshotOf } from "../../api/stateless";
 import {
   choice,
   defineResource,
@@ -47,6 +48,23 @@ function refuseHeld(snapshots: readonly Snapshot[]): void {
   if (snapshots.length === 0) return;
   throw new Error(
     `The engine cannot detach a disk that is part of a snapshot: ${describeSnapshots(snapshots)}. Remove the snapshots first.`,
+  );
+}
+
+/** The VM's name, if it was started stateless with this disk and still runs. */
+async function statelessHolder(engine: Engine, id: string): Promise<string | undefined> {
+  const path = pathOf(kinds.vm, ownerIdOf(id));
+  const vm = await engine.find("Vm", path);
+  if (!vm || !(await runsOnStatelessSnapshot(engine, vm))) return undefined;
+  const snapshot = await statelessSnapshotOf({ engine, path });
+  const disks = snapshot ? await engine.list("Disk", `${path}/snapshots/${snapshot.id}/disks`) : [];
+  return disks.some((disk) => disk.id === engineIdOf(id)) ? vm.name : undefined;
+}
+
+function refuseStateless(vmName: string | undefined): void {
+  if (vmName === undefined) return;
+  throw new Error(
+    `VM ${vmName} is running stateless, and the engine cannot detach a disk that it was started with. Stop the VM first.`,
   );
 }
 
@@ -171,6 +189,7 @@ export const diskAttachment = defineResource({
     };
     await onVm(first, ownerIdOf(id), () =>
       exclusive(`disk:${diskId}`, async () => {
+        await awaitRollBackOf(first, ownerIdOf(id));
         await waitForDisk(engine, diskId, { doing: "waiting for the disk to be unlocked" });
         for (const plug of wanted.active === false ? [true, false] : [false, true]) await send(plug);
       }),
@@ -185,9 +204,12 @@ export const diskAttachment = defineResource({
     const { engine, id, waitForOthers, goesFirst, remove } = step;
     // A replaced VM's dependents go one by one, in any order. The VM detaches the disk once its snapshots have gone.
     if (goesFirst(kinds.vm, ownerIdOf(id)) && (await snapshotsHolding(engine, id)).length > 0) return;
+    if (goesFirst(kinds.vm, ownerIdOf(id)) && (await statelessHolder(engine, id))) return;
     const isFree = async (): Promise<boolean> => (await snapshotsHolding(engine, id)).length === 0;
     await waitForOthers(isFree, "waiting for the snapshots of the disk to go");
     await onVm(step, ownerIdOf(id), async () => {
+      await awaitRollBackOf(step, ownerIdOf(id));
+      refuseStateless(await statelessHolder(engine, id));
       refuseHeld((await snapshotsHolding(engine, id)).filter((it) => it.snapshot_status !== "locked"));
       await remove({ query: { detach_only: true }, retryOn: IN_TRANSITION });
     });

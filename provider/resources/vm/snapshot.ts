@@ -17,6 +17,7 @@ import {
   warnOfRefusal,
   type Context,
 } from "../../lifecycle";
+import { planSnapshotOf } from "./stateless-source";
 import { IN_TRANSITION } from "../storage/disk/edits";
 import { descriptionProblem } from "../storage/disk/texts";
 import { attachmentsOf, attachmentsTo, isRunning, onVm } from "./neighbours";
@@ -110,11 +111,10 @@ export const snapshot = defineResource({
     if (current) return;
     const problem = descriptionProblem(known.description);
     if (problem) throw new PropertyError("description", problem);
+    await planSnapshotOf(step, known.vm);
     if (!preview || !known.vm || planned.updates.has(known.vm)) return;
     const vm = await engine.find("Vm", pathOf(kinds.vm, known.vm), { allContent: known.memory });
     if (!vm) return;
-    if (vm.stateless && isRunning(vm))
-      warnOfRefusal(step, "vm", `VM ${vm.name} runs stateless, and would get a snapshot`, "it is stopped first");
     if (known.memory && vm.tpm_enabled)
       throw new PropertyError("memory", `VM ${vm.name} has a TPM, and the engine saves the memory of no such VM.`);
     if (known.memory && !isRunning(vm)) warn(`${inputName("memory")}: VM ${vm.name} is stopped, so none is saved.`);

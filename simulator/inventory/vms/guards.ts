@@ -84,3 +84,10 @@ export function isPluggedLive(vm: VmRecord, diskId: string): boolean {
   const live = vm.status !== "down" && vm.status !== "image_locked";
   return live && vm.attachments.some((attachment) => attachment.diskId === diskId && attachment.active);
 }
+
+export function assertNotStateless(action: string, vm: VmRecord): void {
+  if (!vm.snapshots.some(({ type }) => type === "stateless")) return;
+  throw conflict(
+    `Cannot ${action}. The VM is running as Stateless. Please try again when VM is not running as Stateless.`,
+  );
+}

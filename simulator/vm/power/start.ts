@@ -54,7 +54,8 @@ function bootFor(vm: VmRecord, { osType, initialization }: Settings, sent: Actio
   const declined = KINDS.some(([flag]) => sent[flag] === false);
   const usual = isWindows(osType) ? "sysprep" : osType.startsWith("rhcos") ? "ignition" : "cloud_init";
   const kind = forced[0] ?? ((sent.use_initialization ?? (!declined && !vm.hasRun)) ? usual : undefined);
-  return kind && initialization ? { kind, initialization } : { kind: "none" };
+  // The engine drops a kind that is not that of the operating system, without a word.
+  return kind === usual && initialization ? { kind, initialization } : { kind: "none" };
 }
 
 function assertBootable(vm: VmRecord, { bootDevices }: Settings): void {

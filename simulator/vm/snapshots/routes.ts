@@ -21,7 +21,7 @@ import {
 } from "../../core";
 import type { DiskRecord } from "../../inventory/disks/records";
 import { imagesOf } from "../../inventory/disks/tables";
-import { assertDisksUsable, assertStatus, assertStorageIdle } from "../../inventory/vms/guards";
+import { assertDisksUsable, assertNotStateless, assertStatus, assertStorageIdle } from "../../inventory/vms/guards";
 import type { SnapshotRecord, VmRecord } from "../../inventory/vms/records";
 import { pending, vmOf } from "../../inventory/vms/requests";
 import { vms } from "../../inventory/vms/tables";
@@ -95,11 +95,7 @@ function add(request: Request): Reply {
   const job = request.job(`Creating VM Snapshot ${description} for VM ${vm.settings.name}`);
   assertStorageIdle(engine, action, vm);
   assertStatus(action, vm, "down", "up", "paused", "suspended", "powering_up");
-  if (vm.snapshots.some(({ type }) => type === "stateless")) {
-    throw conflict(
-      `Cannot ${action}. The VM is running as Stateless. Please try again when VM is not running as Stateless.`,
-    );
-  }
+  assertNotStateless(action, vm);
   const disks = chosenDisks(engine, vm, sent);
   const wantsMemory = sent.persist_memorystate ?? true;
   const withMemory = wantsMemory && vm.run !== undefined;

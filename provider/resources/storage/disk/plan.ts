@@ -1,5 +1,6 @@
 import type { Disk } from "../../../../model";
 import { atLeast, supports } from "../../../api";
+import { transferObstacle } from "../../../api/rights";
 import { inspectImage, isUrl, parseChecksum, type ImageSource } from "../../../api/transfer";
 import {
   formatSize,
@@ -107,6 +108,8 @@ async function planNew(step: Step): Promise<void> {
       "source",
       `It needs engine 4.0.4 or later, and this engine is ${(await engine.version()).text}.`,
     );
+  const lack = step.declares("source") && !step.isUnknown("source") && (await transferObstacle(engine));
+  if (lack) throw new PropertyError("source", lack);
   // The creation makes the same checks itself, and reads the image only once.
   if (!preview) return;
   const source =

@@ -1,6 +1,7 @@
 import type { DiskAttachment, Template, Vm, VmBase } from "../../../../model";
 import type { Accepted, Engine } from "../../../api";
 import { kinds, pathOf, PropertyError, type Context, type CreateStep } from "../../../lifecycle";
+import { awaitRollBack } from "../../../api/stateless";
 import { IN_TRANSITION } from "../../storage/disk/edits";
 import { layoutFor } from "../../storage/disk/layout";
 import { isWindows, knownOsType } from "../../vm/inputs/system";
@@ -108,6 +109,7 @@ export async function createTemplate(step: Step): Promise<void> {
     );
     if (!snapshot && isRunning(source))
       throw new PropertyError("vm", `VM ${source.name} is running, and a template needs it stopped.`);
+    if (!isRunning(source)) await awaitRollBack({ engine, path: pathOf(kinds.vm, vmId) }, source);
     const settings = await completed(step, step.body(), await settingsAt(engine, source, snapshot), wanted);
     const clusterId = settings.cluster?.id;
     const profile = clusterId === source.cluster?.id ? {} : await profileIn(step, clusterId);

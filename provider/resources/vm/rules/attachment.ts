@@ -38,16 +38,10 @@ async function checkDisk(step: Step, disk: Disk | undefined): Promise<void> {
   )
     throw new PropertyError("readOnly", `${disk.alias} passes SCSI commands through, and so cannot be read-only.`);
   if (preview && usesScsiReservation && !disk.lun_storage && changes.has("usesScsiReservation"))
-<<<<<<< HEAD
     warn(`${inputName("usesScsiReservation")}: ${disk.alias} is no direct LUN, so this only keeps the VM from migrating.`);
   const badText = diskNameProblem(disk.alias) ?? descriptionProblem(disk.description);
   if (preview && current && badText && changes.has())
     warn(`${badText} It will refuse to change this attachment until disk ${disk.alias} is mended.`);
-=======
-    warn(
-      `${inputName("usesScsiReservation")}: ${disk.alias} is no direct LUN, so this only keeps the VM from migrating.`,
-    );
->>>>>>> 17ffb85 (Make the simulator refuse what the engine refuses of a VM)
   if (current) return;
   if (disk.content_type && disk.content_type !== "data")
     throw new PropertyError("disk", `${disk.alias} holds ${disk.content_type}, and only a data disk can be attached.`);

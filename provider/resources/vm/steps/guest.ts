@@ -2,7 +2,7 @@
 import type { Action, Initialization } from "../../../../model";
 import { atLeast } from "../../../api";
 import type { Context } from "../../../lifecycle";
-import type { SomeVm, VmUpdate } from "../inputs/block";
+import { isOn, type SomeVm, type VmUpdate } from "../inputs/block";
 import { kindOf, KINDS, passwordOf, storedIn, type Kind } from "../inputs/guest";
 import { note, notesOf } from "../notes";
 import { saveSettings } from "./settings";
@@ -23,6 +23,12 @@ export async function startActionFor(context: Context): Promise<Action> {
   return canAsk ? { [START_FLAGS[guestKind]]: true } : {};
 }
 
+/** A stateless VM's disks forget what they were given, so each boot is its first. */
+export function noteBoot(step: VmUpdate): void {
+  const isForgotten = (step.wanted.stateless ?? step.entity.stateless) && notesOf(step).guestAwaits;
+  note(step, { guestAwaits: isForgotten ? "first" : undefined });
+}
+
 async function store(step: VmUpdate, kind: Kind, isSwitch: boolean): Promise<void> {
   const { entity, wanted, changes } = step;
   const { root_password: hasPassword, ...stored } = storedIn(entity) ?? {};
@@ -36,9 +42,11 @@ async function store(step: VmUpdate, kind: Kind, isSwitch: boolean): Promise<voi
   // Sent first in any case, so that nothing is cleared for values that the engine then refuses.
   await save(sent);
   // The engine silently keeps a stored password. Only clearing the whole block gets rid of it.
-  if (isSwitch || (hasPassword && isNewPassword)) {
+  // It also takes an emptied computer name for the name, and an absent one for the VM's.
+  const dropsName = kind === "sysprep" && sent.host_name === "" && (!hasPassword || !!sent.root_password);
+  if (isSwitch || (hasPassword && isNewPassword) || dropsName) {
     await saveSettings(step, { initialization: {} });
-    await save({ ...(isSwitch ? {} : stored), ...sent });
+    await save({ ...(isSwitch ? {} : stored), ...sent, ...(dropsName && { host_name: undefined }) });
   }
 }
 
@@ -55,6 +63,6 @@ export async function storeGuestSetUp(step: VmUpdate): Promise<void> {
   note(step, {
     guestKind: kind,
     passwordInDoubt: undefined,
-    guestAwaits: kind && (guestAwaits === "first" || !isDue ? guestAwaits : "edited"),
+    guestAwaits: kind && ((guestAwaits === "first" && !isOn(entity)) || !isDue ? guestAwaits : "edited"),
   });
 }

@@ -1,10 +1,10 @@
 import type { Action, Vm, VmStatus } from "../../../../model";
 import { formatDuration, looseTerm, WaitTimeout, type Accepted } from "../../../api";
+import { awaitRollBack, statelessSnapshotOf } from "../../../api/stateless";
 import type { Context } from "../../../lifecycle";
 import { isOn, type SomeVm } from "../inputs/block";
 import { SHUTDOWN_SECONDS } from "../inputs/power";
 import { onceSiteAllows } from "./site-readiness";
-import { awaitRollBack, statelessSnapshotOf } from "./stateless";
 
 /** A failed launch fails its job. A guest that powers itself off does not, and between two hosts a VM reads down too. */
 const RELAUNCH_MS = 30_000;

@@ -1,32 +1,8 @@
-/** Waits for the snapshot that the engine takes before a stateless VM starts, and rolls back to after it stops. */
-import type { Snapshot, Vm } from "../../../../model";
+import { awaitRollBack } from "../../../api/stateless";
 import { kinds, pathOf, type Context } from "../../../lifecycle";
 import { isOn } from "../inputs/block";
 
-/** The engine leaves the snapshot of a failed roll-back as it is, until the next start. */
-const IDLE_LIMIT_MS = 60_000;
-
-type Machine = Pick<Context, "engine"> & { path: string };
-
-export async function statelessSnapshotOf({ engine, path }: Machine): Promise<Snapshot | undefined> {
-  return (await engine.list("Snapshot", `${path}/snapshots`)).find(({ snapshot_type: type }) => type === "stateless");
-}
-
-/** For a VM that has stopped. Until this ends the engine accepts changes, and loses them. False if there was no need. */
-export async function awaitRollBack(machine: Machine, { stateless, name }: Vm): Promise<boolean> {
-  if (!stateless) return false;
-  const { engine, path } = machine;
-  let busyAt = Date.now();
-  const isOver = async (): Promise<boolean> => {
-    const snapshot = await statelessSnapshotOf(machine);
-    if (!snapshot) return true;
-    if (snapshot.snapshot_status === "locked") busyAt = Date.now();
-    return Date.now() - busyAt > IDLE_LIMIT_MS || isOn(await engine.get("Vm", path));
-  };
-  return engine.waitFor(isOver, { doing: `waiting for the stateless VM ${name} to be rolled back` });
-}
-
-/** The same for the resources that work on a VM which they do not own. */
+/** For the resources that work on a VM which they do not own. */
 export async function awaitRollBackOf({ engine }: Pick<Context, "engine">, vmId: string): Promise<void> {
   const path = pathOf(kinds.vm, vmId);
   const vm = await engine.find("Vm", path);

@@ -1,5 +1,6 @@
 /** An update of a VM, top to bottom: the plan, then its steps. A create ends here too. */
 import { WaitTimeout } from "../../../api";
+import { awaitRollBack } from "../../../api/stateless";
 import { listedInputs, messageOf } from "../../../lifecycle";
 import { refuseHiddenPlacement } from "../inputs/availability";
 import { isOn, type VmUpdate } from "../inputs/block";
@@ -12,14 +13,13 @@ import { changeMedium } from "./cdrom";
 import { applyDevices, makeHeadless } from "./devices";
 import { applyDisks, refuseStuckDisks, removeDisks } from "./disks";
 import { restoreSettings } from "./fall-back";
-import { startActionFor, storeGuestSetUp } from "./guest";
+import { noteBoot, startActionFor, storeGuestSetUp } from "./guest";
 import { differ, HIDDEN_WHILE_PENDING } from "./next-boot";
 import { applyNics, removeNics } from "./nics";
 import { addNumaNodes, removeNumaNodes } from "./numa";
 import { planUpdate, type UpdatePlan } from "./plan";
 import { isSteady, start, stop, suspend, waitUntilSteady } from "./power";
 import { applySettings } from "./settings";
-import { awaitRollBack } from "./stateless";
 import { applyTags } from "./tags";
 
 /** How long the engine may take, after a VM is down, to apply what was pending. */
@@ -138,7 +138,8 @@ async function steadied(first: VmUpdate): Promise<VmUpdate> {
 async function powerOn(step: VmUpdate): Promise<void> {
   const isBoot = !isOn(step.entity);
   await start(step, step.entity, isBoot ? await startActionFor(step) : {});
-  note(step, { restart: undefined, ...(isBoot && { guestAwaits: undefined }) });
+  note(step, { restart: undefined });
+  if (isBoot) noteBoot(step);
 }
 
 async function resume(step: VmUpdate): Promise<VmUpdate> {

@@ -64,7 +64,7 @@ export const guest: Block = {
 
   observe(vm, step) {
     const { guestKind, guestAwaits } = notesOf(step);
-    if (vm.status === "up" && guestAwaits === "first") note(step, { guestAwaits: undefined });
+    if (vm.status === "up" && !vm.stateless && guestAwaits === "first") note(step, { guestAwaits: undefined });
     const stored = storedIn(vm);
     if (!stored) return {};
     const kind = guestKind ?? kindOf(step.declared) ?? usualKindOf(vm);
