@@ -34,7 +34,9 @@ function blank(): Settings {
 function install(engine: Engine): void {
   for (const type of INSTANCE_TYPES) {
     const creationTime = type.creation_time ?? engine.clock.now();
-    instanceTypes(engine).put({ id: type.id, creationTime, settings: applySettings(blank(), type), nics: [] });
+    // These were installed with a pair of console and card that no request can set.
+    const settings = { ...applySettings(blank(), type), graphics: type.display?.type ? [type.display.type] : [] };
+    instanceTypes(engine).put({ id: type.id, creationTime, settings, nics: [] });
   }
 }
 
