@@ -1,6 +1,9 @@
+const usual = require("./jest.config");
+
 /** The tests that need no injected fault, on a real engine: see docs/real-engine.md. */
 module.exports = {
-  ...require("./jest.config"),
+  ...usual,
+  setupFiles: [...usual.setupFiles, "<rootDir>/tests/lab/set-up.ts"],
   testEnvironment: "<rootDir>/tests/lab/environment.js",
   globalSetup: "<rootDir>/tests/lab/global-setup.js",
   globalTeardown: "<rootDir>/tests/lab/global-teardown.js",

@@ -31,14 +31,18 @@ const SLOW_OPERATIONS = [
   ...["createTemplate", "createVmDisks", "copyVmDisks", "cloneVmDisks", "exportVm", "importVm"],
 ];
 
+let open: (options: TestOptions) => Promise<TestSimulator> = startLocalSimulator;
+
+export function openSitesWith(opener: typeof open): void {
+  open = opener;
+}
+
 /**
  * A simulator whose operations take a thousandth of their real time. Closing it fails if its own code threw. Under
  * `npm run test:engine` it is a site of the lab.
  */
-export async function startTestSimulator(options: TestOptions = {}): Promise<TestSimulator> {
-  if (!process.env.PULUMI_OVIRT_LAB) return startLocalSimulator(options);
-  const { openSite } = await import("../lab/open");
-  return openSite(JSON.parse(process.env.PULUMI_OVIRT_LAB), options);
+export function startTestSimulator(options: TestOptions = {}): Promise<TestSimulator> {
+  return open(options);
 }
 
 export async function startLocalSimulator({ slowStorage, ...options }: TestOptions = {}): Promise<TestSimulator> {
