@@ -127,7 +127,7 @@ export interface AffinityGroupArgs {
      */
     cluster: pulumi.Input<string>;
     /**
-     * What the group is for. Needs engine 3.4.
+     * What the group is for. Accepts text, at most 4000 characters. Needs engine 3.4.
      */
     description?: pulumi.Input<string | undefined>;
     /**
@@ -143,7 +143,7 @@ export interface AffinityGroupArgs {
      */
     hostsRule?: pulumi.Input<inputs.AffinityGroupHostsRuleArgs | undefined>;
     /**
-     * The name, unique in the engine. Accepts a name of 1 to 255 letters, digits, dots, _ and -. Needs engine 3.4. Default: generated.
+     * The name, unique in the engine. Accepts a name of 1 to 128 letters, digits, dots, _ and -. Needs engine 3.4. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**

@@ -35,7 +35,7 @@ export class AffinityLabel extends pulumi.CustomResource {
     }
 
     /**
-     * Whether the labelled VMs may run only on the labelled hosts, with no affinity group to say so.
+     * Whether the labelled VMs may run only on the labelled hosts, with no affinity group to say so. Only clusters below version 4.4 heed it.
      */
     declare public readonly hasImplicitAffinityGroup: pulumi.Output<boolean | undefined>;
     /**
@@ -82,7 +82,7 @@ export class AffinityLabel extends pulumi.CustomResource {
  */
 export interface AffinityLabelArgs {
     /**
-     * Whether the labelled VMs may run only on the labelled hosts, with no affinity group to say so. Needs engine 4.3.6. Default: `false`.
+     * Whether the labelled VMs may run only on the labelled hosts, with no affinity group to say so. Only clusters below version 4.4 heed it. Needs engine 4.3.6. Default: `false`. A change replaces the resource.
      */
     hasImplicitAffinityGroup?: pulumi.Input<boolean | undefined>;
     /**

@@ -227,7 +227,7 @@ export interface ClusterArgs {
      */
     dataCenter: pulumi.Input<string>;
     /**
-     * What the cluster is for.
+     * What the cluster is for. Accepts text, at most 4000 characters.
      */
     description?: pulumi.Input<string | undefined>;
     /**
@@ -279,7 +279,7 @@ export interface ClusterArgs {
      */
     schedulingProperties?: pulumi.Input<{[key: string]: pulumi.Input<string>} | undefined>;
     /**
-     * The proxy for SPICE consoles, as a URL. Needs engine 3.4.
+     * The proxy for SPICE consoles, as a URL. Accepts a URL, at most 255 characters. Needs engine 3.4.
      */
     spiceProxy?: pulumi.Input<string | undefined>;
     /**

@@ -93,7 +93,7 @@ export interface CpuProfileArgs {
      */
     description?: pulumi.Input<string | undefined>;
     /**
-     * The name, unique in the cluster. Accepts a name of 1 to 50 letters, digits, dots, _ and -. Needs engine 3.5. Default: generated.
+     * The name, unique in the cluster. Accepts a name of 1 to 50 printable characters. Needs engine 3.5. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**

@@ -118,7 +118,7 @@ export interface DataCenterArgs {
      */
     comment?: pulumi.Input<string | undefined>;
     /**
-     * What the data center is for. Accepts ASCII text.
+     * What the data center is for. Accepts ASCII text, at most 4000 characters.
      */
     description?: pulumi.Input<string | undefined>;
     /**

@@ -45,7 +45,7 @@ export class Disk extends pulumi.CustomResource {
      */
     declare public /*out*/ readonly contentType: pulumi.Output<string>;
     /**
-     * What the disk holds.
+     * What the disk holds, in letters and ASCII characters.
      */
     declare public readonly description: pulumi.Output<string | undefined>;
     /**
@@ -160,7 +160,7 @@ export interface DiskArgs {
      */
     checksum?: pulumi.Input<string | undefined>;
     /**
-     * What the disk holds. Accepts text, at most 500 characters.
+     * What the disk holds, in letters and ASCII characters. Accepts text, at most 500 characters.
      */
     description?: pulumi.Input<string | undefined>;
     /**
@@ -188,7 +188,7 @@ export interface DiskArgs {
      */
     quota?: pulumi.Input<string | undefined>;
     /**
-     * Which SCSI commands a guest may pass through to a direct LUN. Accepts one of filtered, unfiltered, disabled. Needs engine 3.3.
+     * Which SCSI commands a guest may pass through to a direct LUN. Accepts one of filtered, unfiltered, disabled. Needs engine 3.3. Default: `"disabled"`.
      */
     sgio?: pulumi.Input<string | undefined>;
     /**

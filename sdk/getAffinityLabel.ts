@@ -29,7 +29,7 @@ export interface GetAffinityLabelArgs {
 
 export interface GetAffinityLabelResult {
     /**
-     * Whether the labelled VMs may run only on the labelled hosts, with no affinity group to say so.
+     * Whether the labelled VMs may run only on the labelled hosts, with no affinity group to say so. Only clusters below version 4.4 heed it.
      */
     readonly hasImplicitAffinityGroup?: boolean;
     /**

@@ -45,7 +45,7 @@ export interface GetDiskResult {
      */
     readonly contentType: string;
     /**
-     * What the disk holds.
+     * What the disk holds, in letters and ASCII characters.
      */
     readonly description?: string;
     /**

@@ -35,7 +35,7 @@ export interface GetInstanceTypeResult {
      */
     readonly cpu?: outputs.InstanceTypeCpuState;
     /**
-     * What the type is for.
+     * What the type is for, in at most 255 letters and ASCII characters.
      */
     readonly description?: string;
     /**

@@ -48,7 +48,7 @@ export interface GetSnapshotResult {
      */
     readonly date: string;
     /**
-     * What the snapshot is known by. It has no other name.
+     * What the snapshot is known by, in letters and ASCII characters. It has no other name.
      */
     readonly description: string;
     /**

@@ -56,7 +56,7 @@ export interface GetStorageDomainResult {
      */
     readonly dataCenter?: string;
     /**
-     * What the domain is for.
+     * What the domain is for, in letters and ASCII characters.
      */
     readonly description?: string;
     /**

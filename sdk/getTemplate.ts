@@ -61,7 +61,7 @@ export interface GetTemplateResult {
      */
     readonly deleteProtected?: boolean;
     /**
-     * What the template holds.
+     * What the template holds, in at most 255 letters and ASCII characters.
      */
     readonly description?: string;
     /**

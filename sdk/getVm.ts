@@ -69,7 +69,7 @@ export interface GetVmResult {
      */
     readonly comment?: string;
     /**
-     * A compatibility level in place of the cluster's.
+     * A compatibility level in place of the cluster's. It cannot be below the data center's.
      */
     readonly compatibilityVersion?: string;
     /**
@@ -89,7 +89,7 @@ export interface GetVmResult {
      */
     readonly description?: string;
     /**
-     * The VM's own disks by name; they are destroyed with it. An entry with the name of a template's disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.
+     * The VM's own disks by name; they are destroyed with it. An entry with the name of an inherited disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.
      */
     readonly disks?: {[key: string]: outputs.VmDiskState};
     /**
@@ -209,7 +209,7 @@ export interface GetVmResult {
      */
     readonly state?: string;
     /**
-     * Throws away all that was written to the disks each time the VM stops.
+     * Throws away all that was written to the disks each time the VM stops, and all changes to the VM made while it ran.
      */
     readonly stateless?: boolean;
     /**

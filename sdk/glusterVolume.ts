@@ -129,7 +129,7 @@ export interface GlusterVolumeArgs {
      */
     name?: pulumi.Input<string | undefined>;
     /**
-     * Gluster's own options, such as `auth.allow`. Entries that are not declared are left alone.
+     * Gluster's own options, such as `auth.allow`. Each is text, at most 8192 characters. Entries that are not declared are left alone.
      */
     options?: pulumi.Input<{[key: string]: pulumi.Input<string>} | undefined>;
     /**

@@ -207,7 +207,7 @@ export interface HostArgs {
      */
     configureFirewall?: pulumi.Input<boolean | undefined>;
     /**
-     * The address that console clients connect to, where it is not the host's own. Needs engine 3.3.
+     * The address that console clients connect to, where it is not the host's own. Accepts a host name or an IP address, at most 255 characters. Needs engine 3.3.
      */
     consoleAddress?: pulumi.Input<string | undefined>;
     /**

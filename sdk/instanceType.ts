@@ -41,7 +41,7 @@ export class InstanceType extends pulumi.CustomResource {
      */
     declare public readonly cpu: pulumi.Output<outputs.InstanceTypeCpuState | undefined>;
     /**
-     * What the type is for.
+     * What the type is for, in at most 255 letters and ASCII characters.
      */
     declare public readonly description: pulumi.Output<string | undefined>;
     /**
@@ -112,7 +112,7 @@ export interface InstanceTypeArgs {
      */
     cpu?: pulumi.Input<inputs.InstanceTypeCpuArgs | undefined>;
     /**
-     * What the type is for. Accepts text, at most 255 characters. Needs engine 3.5.
+     * What the type is for, in at most 255 letters and ASCII characters. Accepts text, at most 4000 characters. Needs engine 3.5.
      */
     description?: pulumi.Input<string | undefined>;
     /**
@@ -136,7 +136,7 @@ export interface InstanceTypeArgs {
      */
     memory?: pulumi.Input<string | undefined>;
     /**
-     * The name, unique in the engine. Accepts a name of 1 to 64 letters, digits, dots, _ and -. Needs engine 3.5. Default: generated.
+     * The name, unique in the engine. Accepts a name of 1 to 255 letters, digits, dots, _ and -. Needs engine 3.5. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
 }

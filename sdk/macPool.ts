@@ -97,7 +97,7 @@ export interface MacPoolArgs {
      */
     allowDuplicates?: pulumi.Input<boolean | undefined>;
     /**
-     * What the pool is for. Needs engine 3.6.
+     * What the pool is for. Accepts text, at most 4000 characters. Needs engine 3.6.
      */
     description?: pulumi.Input<string | undefined>;
     /**

@@ -169,7 +169,7 @@ export interface NetworkArgs {
      */
     defaultProfile?: pulumi.Input<boolean | undefined>;
     /**
-     * What the network is for.
+     * What the network is for. Accepts text, at most 4000 characters.
      */
     description?: pulumi.Input<string | undefined>;
     /**

@@ -196,7 +196,7 @@ export interface QosArgs {
      */
     dataCenter: pulumi.Input<string>;
     /**
-     * What the limits are for. Needs engine 3.5.
+     * What the limits are for. Accepts text, at most 4000 characters. Needs engine 3.5.
      */
     description?: pulumi.Input<string | undefined>;
     /**
@@ -240,7 +240,7 @@ export interface QosArgs {
      */
     maxWriteThroughput?: pulumi.Input<number | undefined>;
     /**
-     * The name, unique among the data center's QoS of this type. Accepts a name of 1 to 255 letters, digits, dots, _ and -. Needs engine 3.5. Default: generated.
+     * The name, unique among the data center's QoS of this type. Accepts a name of 1 to 50 letters, digits, dots, _ and -. Needs engine 3.5. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**

@@ -139,7 +139,7 @@ export class Quota extends pulumi.CustomResource {
  */
 export interface QuotaArgs {
     /**
-     * How far the CPU and memory limits may be exceeded before the engine refuses. Accepts a whole number from 1 up. Needs engine 3.6. Default: `20`.
+     * How far the CPU and memory limits may be exceeded before the engine refuses. Accepts a whole number from 1 to 100. Needs engine 3.6. Default: `20`.
      */
     clusterGracePercent?: pulumi.Input<number | undefined>;
     /**
@@ -151,7 +151,7 @@ export interface QuotaArgs {
      */
     dataCenter: pulumi.Input<string>;
     /**
-     * What the quota is for. Needs engine 3.6.
+     * What the quota is for. Accepts text, at most 250 characters. Needs engine 3.6.
      */
     description?: pulumi.Input<string | undefined>;
     /**
@@ -167,7 +167,7 @@ export interface QuotaArgs {
      */
     storage?: pulumi.Input<string | undefined>;
     /**
-     * How far the storage limit may be exceeded before the engine refuses. Accepts a whole number from 1 up. Needs engine 3.6. Default: `20`.
+     * How far the storage limit may be exceeded before the engine refuses. Accepts a whole number from 1 to 100. Needs engine 3.6. Default: `20`.
      */
     storageGracePercent?: pulumi.Input<number | undefined>;
     /**

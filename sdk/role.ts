@@ -95,7 +95,7 @@ export interface RoleArgs {
      */
     administrative?: pulumi.Input<boolean | undefined>;
     /**
-     * What the role is for.
+     * What the role is for. Accepts text, at most 4000 characters.
      */
     description?: pulumi.Input<string | undefined>;
     /**

@@ -39,7 +39,7 @@ export class Snapshot extends pulumi.CustomResource {
      */
     declare public /*out*/ readonly date: pulumi.Output<string>;
     /**
-     * What the snapshot is known by. It has no other name.
+     * What the snapshot is known by, in letters and ASCII characters. It has no other name.
      */
     declare public readonly description: pulumi.Output<string>;
     /**
@@ -106,7 +106,7 @@ export class Snapshot extends pulumi.CustomResource {
  */
 export interface SnapshotArgs {
     /**
-     * What the snapshot is known by. It has no other name. Accepts text that is not empty, at most 4000 characters. It cannot be changed.
+     * What the snapshot is known by, in letters and ASCII characters. It has no other name. Accepts text that is not empty, at most 4000 characters. It cannot be changed.
      */
     description: pulumi.Input<string>;
     /**

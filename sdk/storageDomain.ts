@@ -61,7 +61,7 @@ export class StorageDomain extends pulumi.CustomResource {
      */
     declare public readonly dataCenter: pulumi.Output<string | undefined>;
     /**
-     * What the domain is for.
+     * What the domain is for, in letters and ASCII characters.
      */
     declare public readonly description: pulumi.Output<string | undefined>;
     /**
@@ -236,7 +236,7 @@ export interface StorageDomainArgs {
      */
     dataCenter?: pulumi.Input<string | undefined>;
     /**
-     * What the domain is for.
+     * What the domain is for, in letters and ASCII characters. Accepts text, at most 4000 characters.
      */
     description?: pulumi.Input<string | undefined>;
     /**

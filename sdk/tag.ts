@@ -76,7 +76,7 @@ export class Tag extends pulumi.CustomResource {
  */
 export interface TagArgs {
     /**
-     * What the tag is for.
+     * What the tag is for. Accepts text, at most 4000 characters.
      */
     description?: pulumi.Input<string | undefined>;
     /**

@@ -65,7 +65,7 @@ export class Template extends pulumi.CustomResource {
      */
     declare public readonly deleteProtected: pulumi.Output<boolean | undefined>;
     /**
-     * What the template holds.
+     * What the template holds, in at most 255 letters and ASCII characters.
      */
     declare public readonly description: pulumi.Output<string | undefined>;
     /**
@@ -210,7 +210,7 @@ export interface TemplateArgs {
      */
     cluster?: pulumi.Input<string | undefined>;
     /**
-     * A note for administrators. Needs engine 3.3.
+     * A note for administrators. Needs engine 3.3. Default: the source VM's, if any.
      */
     comment?: pulumi.Input<string | undefined>;
     /**
@@ -222,7 +222,7 @@ export interface TemplateArgs {
      */
     deleteProtected?: pulumi.Input<boolean | undefined>;
     /**
-     * What the template holds. Accepts letters and ASCII characters, at most 255 characters.
+     * What the template holds, in at most 255 letters and ASCII characters. Accepts text, at most 4000 characters.
      */
     description?: pulumi.Input<string | undefined>;
     /**
@@ -250,7 +250,7 @@ export interface TemplateArgs {
      */
     memory?: pulumi.Input<string | undefined>;
     /**
-     * The name, unique in the data center. A version has its base's name, and cannot be given one. Accepts a name of 1 to 64 letters, digits, dots, _ and -. Default: generated.
+     * The name, unique in the data center. A version has its base's name, and cannot be given one. Accepts a name of 1 to 255 letters, digits, dots, _ and -. Default: generated.
      */
     name?: pulumi.Input<string | undefined>;
     /**
@@ -270,7 +270,7 @@ export interface TemplateArgs {
      */
     storageDomain?: pulumi.Input<string | undefined>;
     /**
-     * A name for this version. Accepts text, at most 100 characters. Needs engine 3.4.
+     * A name for this version. Accepts text, at most 40 characters. Needs engine 3.4.
      */
     versionName?: pulumi.Input<string | undefined>;
     /**

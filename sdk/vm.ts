@@ -73,7 +73,7 @@ export class Vm extends pulumi.CustomResource {
      */
     declare public readonly comment: pulumi.Output<string | undefined>;
     /**
-     * A compatibility level in place of the cluster's.
+     * A compatibility level in place of the cluster's. It cannot be below the data center's.
      */
     declare public readonly compatibilityVersion: pulumi.Output<string | undefined>;
     /**
@@ -93,7 +93,7 @@ export class Vm extends pulumi.CustomResource {
      */
     declare public readonly description: pulumi.Output<string | undefined>;
     /**
-     * The VM's own disks by name; they are destroyed with it. An entry with the name of a template's disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.
+     * The VM's own disks by name; they are destroyed with it. An entry with the name of an inherited disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.
      */
     declare public readonly disks: pulumi.Output<{[key: string]: outputs.VmDiskState} | undefined>;
     /**
@@ -233,7 +233,7 @@ export class Vm extends pulumi.CustomResource {
      */
     declare public readonly state: pulumi.Output<string | undefined>;
     /**
-     * Throws away all that was written to the disks each time the VM stops.
+     * Throws away all that was written to the disks each time the VM stops, and all changes to the VM made while it ran.
      */
     declare public readonly stateless: pulumi.Output<boolean | undefined>;
     /**
@@ -483,7 +483,7 @@ export interface VmArgs {
      */
     comment?: pulumi.Input<string | undefined>;
     /**
-     * A compatibility level in place of the cluster's. Accepts a version such as "4.6". A running VM takes a change at its next boot.
+     * A compatibility level in place of the cluster's. It cannot be below the data center's. Accepts a version such as "4.6". A running VM takes a change at its next boot.
      */
     compatibilityVersion?: pulumi.Input<string | undefined>;
     /**
@@ -503,7 +503,7 @@ export interface VmArgs {
      */
     description?: pulumi.Input<string | undefined>;
     /**
-     * The VM's own disks by name; they are destroyed with it. An entry with the name of a template's disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`. Entries that are not declared are left alone.
+     * The VM's own disks by name; they are destroyed with it. An entry with the name of an inherited disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`. Entries that are not declared are left alone.
      */
     disks?: pulumi.Input<{[key: string]: pulumi.Input<inputs.VmDiskArgs>} | undefined>;
     /**
@@ -627,7 +627,7 @@ export interface VmArgs {
      */
     state?: pulumi.Input<string | undefined>;
     /**
-     * Throws away all that was written to the disks each time the VM stops. Default: the template's; `false` once removed. A running VM takes a change at its next boot.
+     * Throws away all that was written to the disks each time the VM stops, and all changes to the VM made while it ran. Default: the template's; `false` once removed. A running VM takes a change at its next boot.
      */
     stateless?: pulumi.Input<boolean | undefined>;
     /**

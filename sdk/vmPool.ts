@@ -160,7 +160,7 @@ export interface VmPoolArgs {
      */
     comment?: pulumi.Input<string | undefined>;
     /**
-     * What the pool is for.
+     * What the pool is for. Accepts text, at most 4000 characters.
      */
     description?: pulumi.Input<string | undefined>;
     /**
@@ -168,11 +168,11 @@ export interface VmPoolArgs {
      */
     maxUserVms?: pulumi.Input<number | undefined>;
     /**
-     * The name. Its VMs are NAME-1, NAME-2 and so on, or have their number in place of a run of ?. Accepts a name of 1 to 58 letters, digits, dots, _ and -, with at most one run of ?. Default: generated. A change replaces the resource.
+     * The name. Its VMs are NAME-1, NAME-2 and so on, or have their number in place of a run of ?. Accepts a name of 1 to 64 letters, digits, dots, _ and -, with at most one run of ?. Default: generated. A change replaces the resource.
      */
     name?: pulumi.Input<string | undefined>;
     /**
-     * How many free VMs the engine keeps running, ready to be taken. Accepts a whole number from 0 up. Default: `0`.
+     * How many free VMs the engine keeps running, ready to be taken. Accepts a whole number from 0 to 32767. Default: `0`.
      */
     prestartedVms?: pulumi.Input<number | undefined>;
     /**

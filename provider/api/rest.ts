@@ -131,8 +131,7 @@ export class Rest implements Api {
   read(path: string, options: ListOptions = {}): Promise<XmlElement> {
     return persist(this.session, this.scope, {
       doing: reading(path),
-      attempt: async (id) =>
-        documentOf(await this.send(readCall(path, options), id), LISTS_IN_FLUX.get(path)),
+      attempt: async (id) => documentOf(await this.send(readCall(path, options), id), LISTS_IN_FLUX.get(path)),
     });
   }
 

@@ -216,7 +216,7 @@ export interface DataCenterManagementNetworkArgs {
  */
 export interface DiskLunArgs {
     /**
-     * The iSCSI portal. Without it, the LUN is on Fibre Channel. A change replaces the resource.
+     * The iSCSI portal. Without it, the LUN is on Fibre Channel. Accepts text, at most 250 characters. A change replaces the resource.
      */
     address?: pulumi.Input<string | undefined>;
     /**
@@ -224,7 +224,7 @@ export interface DiskLunArgs {
      */
     host?: pulumi.Input<string | undefined>;
     /**
-     * The LUN's id, as the hosts report it. Accepts a LUN id such as 36001405e1b2c3d4. A change replaces the resource.
+     * The LUN's id, as the hosts report it. Accepts a LUN id such as 36001405e1b2c3d4, at most 255 characters. A change replaces the resource.
      */
     id: pulumi.Input<string>;
     /**
@@ -236,7 +236,7 @@ export interface DiskLunArgs {
      */
     port?: pulumi.Input<number | undefined>;
     /**
-     * The iSCSI target's name. A change replaces the resource.
+     * The iSCSI target's name. Accepts text, at most 128 characters. A change replaces the resource.
      */
     target?: pulumi.Input<string | undefined>;
     /**
@@ -302,7 +302,7 @@ export interface GetHostLunsLoginArgs {
  */
 export interface GlusterVolumeBrickArgs {
     /**
-     * The brick's directory on the host. Accepts an absolute path without spaces. It cannot be changed.
+     * The brick's directory on the host. Accepts an absolute path without spaces, at most 4096 characters. It cannot be changed.
      */
     directory: pulumi.Input<string>;
     /**
@@ -334,7 +334,7 @@ export interface HostBondArgs {
  */
 export interface HostFenceAgentArgs {
     /**
-     * The device's host name or address. Needs engine 3.6.
+     * The device's host name or address. Accepts text, at most 255 characters. Needs engine 3.6.
      */
     address: pulumi.Input<string>;
     /**
@@ -342,7 +342,7 @@ export interface HostFenceAgentArgs {
      */
     encryptOptions?: pulumi.Input<boolean | undefined>;
     /**
-     * Options of the agent, such as `lanplus`. Each is text without a comma.
+     * Options of the agent, such as `lanplus`. Each is text without a comma, and with at most one = inside it.
      */
     options?: pulumi.Input<{[key: string]: pulumi.Input<string>} | undefined>;
     /**
@@ -350,7 +350,7 @@ export interface HostFenceAgentArgs {
      */
     order?: pulumi.Input<number | undefined>;
     /**
-     * The account's password. A new agent needs it. Needs engine 3.6.
+     * The account's password. A new agent needs it. Accepts text, at most 50 characters. Needs engine 3.6.
      */
     password?: pulumi.Input<string | undefined>;
     /**
@@ -358,11 +358,11 @@ export interface HostFenceAgentArgs {
      */
     port?: pulumi.Input<number | undefined>;
     /**
-     * The agent, such as `ipmilan`, `redfish`, `drac7` or `apc`. Needs engine 3.6.
+     * The agent, such as `ipmilan`, `redfish`, `drac7` or `apc`. Accepts text, at most 20 characters. Needs engine 3.6.
      */
     type: pulumi.Input<string>;
     /**
-     * The account on the device. Needs engine 3.6.
+     * The account on the device. Accepts text, at most 50 characters. Needs engine 3.6.
      */
     username: pulumi.Input<string>;
 }
@@ -388,7 +388,7 @@ export interface HostNetworkArgs {
      */
     nic: pulumi.Input<string>;
     /**
-     * Custom properties, such as `bridge_opts` or `ethtool_opts`. Needs engine 3.5.
+     * Custom properties, such as `bridge_opts`. The engine's configuration must define any other. Needs engine 3.5.
      */
     properties?: pulumi.Input<{[key: string]: pulumi.Input<string>} | undefined>;
 }
@@ -554,7 +554,7 @@ export interface StorageDomainGlusterArgs {
      */
     address: pulumi.Input<string>;
     /**
-     * More options for `mount`. A host takes a change when it next mounts the domain.
+     * More options for `mount`. A host takes a change when it next mounts the domain. Accepts text, at most 500 characters.
      */
     mountOptions?: pulumi.Input<string | undefined>;
     /**
@@ -584,7 +584,7 @@ export interface StorageDomainIscsiArgs {
      */
     port?: pulumi.Input<number | undefined>;
     /**
-     * The target's IQN. It cannot be changed.
+     * The target's IQN. Accepts text, at most 128 characters. It cannot be changed.
      */
     target: pulumi.Input<string>;
     /**
@@ -612,7 +612,7 @@ export interface StorageDomainNfsArgs {
      */
     address: pulumi.Input<string>;
     /**
-     * More options for `mount`. A host takes a change when it next mounts the domain.
+     * More options for `mount`. A host takes a change when it next mounts the domain. Accepts text, at most 500 characters.
      */
     mountOptions?: pulumi.Input<string | undefined>;
     /**
@@ -638,7 +638,7 @@ export interface StorageDomainNfsArgs {
  */
 export interface StorageDomainPosixArgs {
     /**
-     * More options for `mount`. A host takes a change when it next mounts the domain.
+     * More options for `mount`. A host takes a change when it next mounts the domain. Accepts text, at most 500 characters.
      */
     mountOptions?: pulumi.Input<string | undefined>;
     /**
@@ -646,7 +646,7 @@ export interface StorageDomainPosixArgs {
      */
     path: pulumi.Input<string>;
     /**
-     * The file system, such as `ceph` or `gfs2`. It cannot be changed.
+     * The file system, such as `ceph` or `gfs2`. Accepts text, at most 128 characters. It cannot be changed.
      */
     vfsType: pulumi.Input<string>;
 }
@@ -716,15 +716,15 @@ export interface VmCloudInitArgs {
      */
     sshKeys?: pulumi.Input<pulumi.Input<string>[] | undefined>;
     /**
-     * The guest's time zone, such as `Europe/Paris`. A running VM takes a change at its next boot.
+     * The guest's time zone, such as `Europe/Paris`. Accepts text, at most 40 characters. A running VM takes a change at its next boot.
      */
     timeZone?: pulumi.Input<string | undefined>;
     /**
-     * The account for the password and the keys. Needs engine 3.5. A running VM takes a change at its next boot.
+     * The account for the password and the keys. Accepts text, at most 256 characters. Needs engine 3.5. A running VM takes a change at its next boot.
      */
     user?: pulumi.Input<string | undefined>;
     /**
-     * Cloud-config YAML, which the engine appends to what it generates. Engine users can read it. A running VM takes a change at its next boot.
+     * Cloud-config YAML, which the engine appends to what it generates: no script, and no `---` line. Engine users can read it. A running VM takes a change at its next boot.
      */
     userData?: pulumi.Input<string | undefined>;
 }
@@ -794,7 +794,7 @@ export interface VmCpuArgs {
 }
 
 /**
- * The VM's own disks by name; they are destroyed with it. An entry with the name of a template's disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.
+ * The VM's own disks by name; they are destroyed with it. An entry with the name of an inherited disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.
  */
 export interface VmDiskArgs {
     /**
@@ -806,7 +806,7 @@ export interface VmDiskArgs {
      */
     bootable?: pulumi.Input<boolean | undefined>;
     /**
-     * What the disk holds.
+     * What the disk holds, in letters and ASCII characters.
      */
     description?: pulumi.Input<string | undefined>;
     /**
@@ -826,7 +826,7 @@ export interface VmDiskArgs {
      */
     interface?: pulumi.Input<string | undefined>;
     /**
-     * The disk's name on the engine, or that of the template's disk that this entry means. Accepts a name of 1 to 255 printable characters. Default: the key.
+     * The disk's name on the engine, of letters, digits and `-_.`. An inherited disk of this name, or else of the key's, is the one that the entry means. Accepts a name of 1 to 255 printable characters. Default: the key.
      */
     name?: pulumi.Input<string | undefined>;
     /**
@@ -876,7 +876,7 @@ export interface VmDisplayArgs {
      */
     protocol?: pulumi.Input<string | undefined>;
     /**
-     * The video card. SPICE uses `qxl`. Accepts one of bochs, cirrus, vga, qxl. Needs engine 4.0. A running VM takes a change at its next boot.
+     * The video card. SPICE needs `qxl`. Without `protocol`, `qxl` brings SPICE and any other card VNC. Accepts one of bochs, cirrus, vga, qxl. Needs engine 4.0. A running VM takes a change at its next boot.
      */
     videoType?: pulumi.Input<string | undefined>;
 }
@@ -1164,23 +1164,23 @@ export interface VmSysprepArgs {
      */
     domain?: pulumi.Input<string | undefined>;
     /**
-     * The computer's name. Accepts text, at most 63 characters.
+     * The computer's name. The guest gets its first 15 characters. Accepts text, at most 63 characters.
      */
     hostName?: pulumi.Input<string | undefined>;
     /**
-     * The keyboard's locale, such as `en-US`. Needs engine 3.5.
+     * The keyboard's locale, such as `en-US`. Accepts text, at most 256 characters. Needs engine 3.5.
      */
     inputLocale?: pulumi.Input<string | undefined>;
     /**
-     * The product key.
+     * Stored only: the engine hands over the product key of its own configuration. Accepts text, at most 30 characters.
      */
     licenseKey?: pulumi.Input<string | undefined>;
     /**
-     * The registered organization. Needs engine 3.5.
+     * The registered organization. Accepts text, at most 256 characters. Needs engine 3.5.
      */
     organization?: pulumi.Input<string | undefined>;
     /**
-     * The computer's unit in that domain. Needs engine 3.5.
+     * The computer's unit in that domain. Accepts text, at most 256 characters. Needs engine 3.5.
      */
     organizationalUnit?: pulumi.Input<string | undefined>;
     /**
@@ -1188,23 +1188,23 @@ export interface VmSysprepArgs {
      */
     password?: pulumi.Input<string | undefined>;
     /**
-     * The locale of non-Unicode programs. Needs engine 3.5.
+     * The locale of non-Unicode programs. Accepts text, at most 256 characters. Needs engine 3.5.
      */
     systemLocale?: pulumi.Input<string | undefined>;
     /**
-     * The time zone, such as `Romance Standard Time`.
+     * The time zone, such as `Romance Standard Time`. Accepts text, at most 40 characters.
      */
     timeZone?: pulumi.Input<string | undefined>;
     /**
-     * The language of the user interface. Needs engine 3.5.
+     * The language of the user interface. Accepts text, at most 256 characters. Needs engine 3.5.
      */
     uiLanguage?: pulumi.Input<string | undefined>;
     /**
-     * The account that joins the domain. Needs engine 3.5.
+     * Stored only: the engine joins the domain with the account of its own configuration. Accepts text, at most 256 characters. Needs engine 3.5.
      */
     user?: pulumi.Input<string | undefined>;
     /**
-     * The locale of dates and numbers. Needs engine 3.5.
+     * The locale of dates and numbers. Accepts text, at most 256 characters. Needs engine 3.5.
      */
     userLocale?: pulumi.Input<string | undefined>;
 }

@@ -296,7 +296,7 @@ export interface GetAffinityGroupsItemState {
  */
 export interface GetAffinityLabelsItemState {
     /**
-     * Whether the labelled VMs may run only on the labelled hosts, with no affinity group to say so.
+     * Whether the labelled VMs may run only on the labelled hosts, with no affinity group to say so. Only clusters below version 4.4 heed it.
      */
     hasImplicitAffinityGroup?: boolean;
     /**
@@ -640,7 +640,7 @@ export interface GetDisksItemState {
      */
     contentType: string;
     /**
-     * What the disk holds.
+     * What the disk holds, in letters and ASCII characters.
      */
     description?: string;
     /**
@@ -1146,7 +1146,7 @@ export interface GetInstanceTypesItemState {
      */
     cpu?: outputs.InstanceTypeCpuState;
     /**
-     * What the type is for.
+     * What the type is for, in at most 255 letters and ASCII characters.
      */
     description?: string;
     /**
@@ -1580,7 +1580,7 @@ export interface GetSnapshotsItemState {
      */
     date: string;
     /**
-     * What the snapshot is known by. It has no other name.
+     * What the snapshot is known by, in letters and ASCII characters. It has no other name.
      */
     description: string;
     /**
@@ -1656,7 +1656,7 @@ export interface GetStorageDomainsItemState {
      */
     dataCenter?: string;
     /**
-     * What the domain is for.
+     * What the domain is for, in letters and ASCII characters.
      */
     description?: string;
     /**
@@ -1776,7 +1776,7 @@ export interface GetTemplatesItemState {
      */
     deleteProtected?: boolean;
     /**
-     * What the template holds.
+     * What the template holds, in at most 255 letters and ASCII characters.
      */
     description?: string;
     /**
@@ -1954,7 +1954,7 @@ export interface GetVmsItemState {
      */
     comment?: string;
     /**
-     * A compatibility level in place of the cluster's.
+     * A compatibility level in place of the cluster's. It cannot be below the data center's.
      */
     compatibilityVersion?: string;
     /**
@@ -1974,7 +1974,7 @@ export interface GetVmsItemState {
      */
     description?: string;
     /**
-     * The VM's own disks by name; they are destroyed with it. An entry with the name of a template's disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.
+     * The VM's own disks by name; they are destroyed with it. An entry with the name of an inherited disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.
      */
     disks?: {[key: string]: outputs.VmDiskState};
     /**
@@ -2094,7 +2094,7 @@ export interface GetVmsItemState {
      */
     state?: string;
     /**
-     * Throws away all that was written to the disks each time the VM stops.
+     * Throws away all that was written to the disks each time the VM stops, and all changes to the VM made while it ran.
      */
     stateless?: boolean;
     /**
@@ -2324,7 +2324,7 @@ export interface HostNetworkState {
      */
     nic: string;
     /**
-     * Custom properties, such as `bridge_opts` or `ethtool_opts`.
+     * Custom properties, such as `bridge_opts`. The engine's configuration must define any other.
      */
     properties?: {[key: string]: string};
 }
@@ -2630,7 +2630,7 @@ export interface VmCloudInitState {
      */
     user?: string;
     /**
-     * Cloud-config YAML, which the engine appends to what it generates. Engine users can read it.
+     * Cloud-config YAML, which the engine appends to what it generates: no script, and no `---` line. Engine users can read it.
      */
     userData?: string;
 }
@@ -2678,7 +2678,7 @@ export interface VmCpuState {
 }
 
 /**
- * The VM's own disks by name; they are destroyed with it. An entry with the name of a template's disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.
+ * The VM's own disks by name; they are destroyed with it. An entry with the name of an inherited disk places and grows that one. For data that must outlive the VM, use `Disk` and `DiskAttachment`.
  */
 export interface VmDiskState {
     /**
@@ -2690,7 +2690,7 @@ export interface VmDiskState {
      */
     bootable?: boolean;
     /**
-     * What the disk holds.
+     * What the disk holds, in letters and ASCII characters.
      */
     description?: string;
     /**
@@ -2714,7 +2714,7 @@ export interface VmDiskState {
      */
     interface?: string;
     /**
-     * The disk's name on the engine, or that of the template's disk that this entry means.
+     * The disk's name on the engine, of letters, digits and `-_.`. An inherited disk of this name, or else of the key's, is the one that the entry means.
      */
     name: string;
     /**
@@ -2764,7 +2764,7 @@ export interface VmDisplayState {
      */
     protocol?: string;
     /**
-     * The video card. SPICE uses `qxl`.
+     * The video card. SPICE needs `qxl`. Without `protocol`, `qxl` brings SPICE and any other card VNC.
      */
     videoType?: string;
 }
@@ -3056,7 +3056,7 @@ export interface VmSysprepState {
      */
     domain?: string;
     /**
-     * The computer's name.
+     * The computer's name. The guest gets its first 15 characters.
      */
     hostName?: string;
     /**
@@ -3064,7 +3064,7 @@ export interface VmSysprepState {
      */
     inputLocale?: string;
     /**
-     * The product key.
+     * Stored only: the engine hands over the product key of its own configuration.
      */
     licenseKey?: string;
     /**
@@ -3088,7 +3088,7 @@ export interface VmSysprepState {
      */
     uiLanguage?: string;
     /**
-     * The account that joins the domain.
+     * Stored only: the engine joins the domain with the account of its own configuration.
      */
     user?: string;
     /**

@@ -37,7 +37,12 @@ export interface Server {
   close(): Promise<void>;
 }
 
-export async function serve(front: Front, faults: Pick<Faults, "take">, tls: Certificates, options: ServerOptions): Promise<Server> {
+export async function serve(
+  front: Front,
+  faults: Pick<Faults, "take">,
+  tls: Certificates,
+  options: ServerOptions,
+): Promise<Server> {
   const requests: LoggedRequest[] = [];
   const costs = options.readCosts ? new ReadCosts() : undefined;
   const load = { now: 0, peak: 0 };

@@ -6,7 +6,7 @@ import { BLANK_SETTINGS } from "../vm/settings";
 function install(engine: Engine): void {
   templates(engine).put({
     id: BLANK_TEMPLATE_ID,
-    settings: BLANK_SETTINGS,
+    settings: { ...BLANK_SETTINGS, soundcard: false },
     status: "ok",
     creationTime: new Date("2008-03-31T21:00:00Z"),
     baseTemplateId: BLANK_TEMPLATE_ID,

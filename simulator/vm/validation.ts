@@ -51,7 +51,8 @@ export function validateFields(action: string, settings: Settings, path = "vmSta
       `${path}name`,
     );
   }
-  if (settings.description.length > 255 && !isLax(action)) throw invalidAttribute("size must be between 0 and 255", `${path}description`);
+  if (settings.description.length > 255 && !isLax(action))
+    throw invalidAttribute("size must be between 0 and 255", `${path}description`);
   if (!DESCRIPTION_CHARACTERS.test(settings.description)) {
     throw invalidAttribute(
       `Cannot ${action}. The given description contains special characters.\nOnly alpha-numeric and some special characters that conform to the standard ASCII character set are allowed.`,
@@ -62,14 +63,15 @@ export function validateFields(action: string, settings: Settings, path = "vmSta
   if (settings.timeZone && !isTimeZoneOf(settings.osType, settings.timeZone)) {
     throw invalidAttribute(`Cannot ${action}. Invalid time zone for given OS type.`, "vmStatic");
   }
-  if (settings.memoryMb < 1) {
+  if (settings.memoryMb < 1 && !isOfTemplate(action)) {
     const broken = ["must be greater than or equal to 1", `Attribute: ${path}memSizeMb`];
     // With an instance type the engine has also tried, and failed, a permission check on the changed memory.
     const stray = settings.instanceTypeId ? ["User is not authorized to perform this action."] : [];
     throw badRequest(...stray, ...broken, ...broken);
   }
   if (settings.name === "") throw badRequest(`Can not ${action}. The given name is empty.`);
-  if (settings.name.length > 64 && !isOfTemplate(action)) throw badRequest(`Cannot ${action}. The given name is too long.`);
+  if (settings.name.length > 64 && !isOfTemplate(action))
+    throw badRequest(`Cannot ${action}. The given name is too long.`);
 }
 
 export function nameLock(name: string): string {

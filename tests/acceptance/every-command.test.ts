@@ -36,10 +36,24 @@ commandTest("every command works for a user with no administrator role", { env: 
   await everyCommand(site, { cloudInit: { hostName: "web" } }, withData, (vm) =>
     stack.together(async () => {
       const outcomes: Json = {};
-      const args: Json = { getStatistics: { vm }, getSnapshots: { vm }, getDiskAttachments: { vm }, getPermissions: { vm }, getHostNics: {host:"host1"}, getHostNumaNodes: {host:"host1"}, getHostLuns: {host:"host1"} };
+      const args: Json = {
+        getStatistics: { vm },
+        getSnapshots: { vm },
+        getDiskAttachments: { vm },
+        getPermissions: { vm },
+        getHostNics: { host: "host1" },
+        getHostNumaNodes: { host: "host1" },
+        getHostLuns: { host: "host1" },
+      };
       for (const { name, result } of lookups.filter(({ name }) => /s$|Engine/.test(name)))
-        outcomes[name] = await stack.invoke(name, args[name]).then((it) => it.items?.length ?? "ok", (error: Error) => error.message);
-      require("node:fs").writeFileSync(`/tmp/d/lookups-${!!site.simulator.isReal}.json`, JSON.stringify(outcomes, null, 1));
+        outcomes[name] = await stack.invoke(name, args[name]).then(
+          (it) => it.items?.length ?? "ok",
+          (error: Error) => error.message,
+        );
+      require("node:fs").writeFileSync(
+        `/tmp/d/lookups-${!!site.simulator.isReal}.json`,
+        JSON.stringify(outcomes, null, 1),
+      );
     }),
   );
 });

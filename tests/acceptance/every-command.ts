@@ -27,7 +27,11 @@ export async function admitAlice({ rest }: CliSite): Promise<string> {
 }
 
 /** `env` says who runs the commands. */
-export function commandTest(title: string, options: TestOptions & { env?: Json }, body: (site: CliSite) => Promise<void>) {
+export function commandTest(
+  title: string,
+  options: TestOptions & { env?: Json },
+  body: (site: CliSite) => Promise<void>,
+) {
   test.concurrent(
     title,
     async () => {
@@ -100,7 +104,11 @@ export async function everyCommand(site: CliSite, inputs: Json, others: Json, me
 
   const edited = program({ cpu: { cores: 2 }, disks: { root: { ...runningVm.disks.root, size: "2 GiB" } } });
   await site.up(edited);
-  expect(await site.read({ id })).toMatchObject({ status: "up", comment: "declared", cpu: { topology: { cores: "2" } } });
+  expect(await site.read({ id })).toMatchObject({
+    status: "up",
+    comment: "declared",
+    cpu: { topology: { cores: "2" } },
+  });
   expect((await site.disks({ id })).root.disk.provisioned_size).toBe(`${2 * GIB}`);
   await expectHelper(site.project, 0, "drift");
   await discoverAndImport(site);

@@ -14,7 +14,9 @@ function backUp(site: CliSite, repository: string, code: number, ...flags: strin
 }
 
 async function expectRefusal(site: CliSite, message: RegExp, repository: string, ...flags: string[]) {
-  expect(await site.writesOf(async () => expect(await backUp(site, repository, 1, ...flags)).toMatch(message))).toEqual([]);
+  expect(await site.writesOf(async () => expect(await backUp(site, repository, 1, ...flags)).toMatch(message))).toEqual(
+    [],
+  );
 }
 
 async function expectRestores(site: CliSite, repository: string) {
@@ -67,18 +69,21 @@ commandTest("a plain user backs up and uploads once she may end a transfer", { e
   await vm.preview({ ...small, finalBackup: { repository } });
   expect(stack.logs.join()).toMatch(NO_END);
 
-  await site.rest.post("/permissions", `<permission><role><name>DiskOperator</name></role><user id="${alice}"/></permission>`);
+  await site.rest.post(
+    "/permissions",
+    `<permission><role><name>DiskOperator</name></role><user id="${alice}"/></permission>`,
+  );
   await expectRefusal(site, /cbt strategy needs a user with an administrator role/, repository, "--strategy", "cbt");
   expect(await backUp(site, repository, 0)).toMatch(/web: full backup/);
   const next = await stack.create("Backup", "next", { vm: vm.id, repository });
   expect(next.outputs).toMatchObject({ usedStrategy: "image_transfer", parent: expect.stringMatching(/./) });
   await stack.create("Disk", "image", upload);
 
-  await expect(stack.resource("Vm").preview({ cluster: "Default", fromBackup: { repository, vm: "web" } })).rejects.toThrow(
-    /fromBackup: Only a user with an administrator role/,
-  );
-  await expect(stack.resource("VmExport").preview({ vm: vm.id, ova: { host: "host1", directory: "/srv" } })).rejects.toThrow(
-    /Only a user with an administrator role can export/,
-  );
+  await expect(
+    stack.resource("Vm").preview({ cluster: "Default", fromBackup: { repository, vm: "web" } }),
+  ).rejects.toThrow(/fromBackup: Only a user with an administrator role/);
+  await expect(
+    stack.resource("VmExport").preview({ vm: vm.id, ova: { host: "host1", directory: "/srv" } }),
+  ).rejects.toThrow(/Only a user with an administrator role can export/);
   await expectRestores(site, repository);
 });

@@ -10,7 +10,8 @@ import type { Json } from "../support/driver";
 /** The unpacked modules are built for Debian's own Python. */
 export function readDrives(drives: Record<string, string>[]): Json[] {
   const script = [join(__dirname, "read-drives.py"), UNPACKED_CLOUD_INIT];
-  return JSON.parse(execFileSync("/usr/bin/python3", script, { input: JSON.stringify(drives), encoding: "utf8" })).drives;
+  return JSON.parse(execFileSync("/usr/bin/python3", script, { input: JSON.stringify(drives), encoding: "utf8" }))
+    .drives;
 }
 
 function subnetsOf({ address = "dhcp", gateway, ipv6Address = "none", ipv6Gateway }: Json) {
@@ -36,11 +37,13 @@ function networkDifferences({ interfaces = {}, dnsServers = [], dnsSearch = [] }
       .map((it) => it.split("/")[0])
       .filter(isIP)
       .every(isRendered);
+  const isInEverySubnet = (key: string, values: string[]) =>
+    values.length === 0 || (subnets.length > 0 && subnets.every((subnet) => same(subnet[key], values)));
   return {
     // With no network configuration at all, cloud-init asks DHCP on the first interface.
     interfaces: Object.keys(interfaces).length === 0 || (!!network && Object.entries(interfaces).every(isAsDeclared)),
-    dnsServers: dnsServers.every(isRendered),
-    dnsSearch: dnsSearch.every(isRendered),
+    dnsServers: isInEverySubnet("dns_nameservers", dnsServers),
+    dnsSearch: isInEverySubnet("dns_search", dnsSearch),
   };
 }
 
@@ -60,7 +63,9 @@ export function cloudInitDifferences(declared: Json, read: Json): string[] {
   const checks = {
     hostName: same(read.hostName, hostName ? [hostName.split(".")[0], hostName] : [null, null]),
     user: user ? read.user === user : !config.user,
-    password: password ? read.password === password && isPasswordSet && config.chpasswd?.expire === false : !read.password,
+    password: password
+      ? read.password === password && isPasswordSet && config.chpasswd?.expire === false
+      : !read.password,
     sshKeys: same(read.sshKeys, keys) && (keys.length === 0 || read.user !== null),
     regenerateSshKeys: (config.ssh_deletekeys ?? true) === regenerateSshKeys,
     timeZone: (config.timezone || undefined) === timeZone,

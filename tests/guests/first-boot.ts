@@ -24,8 +24,12 @@ function textsOf(tree: Json, element: string): string[] {
 }
 
 export function sysprepDifferences({ answerFile: _file, ...declared }: Json, xml: string): string[] {
-  const tree = XMLValidator.validate(xml) === true ? new XMLParser({ parseTagValue: false }).parse(xml) : {};
-  return Object.keys(declared).filter((input) => !same([...new Set(textsOf(tree, ELEMENTS[input]))], [declared[input]]));
+  // The validator overlooks a stray end of a CDATA section, which XML forbids.
+  const isXml = XMLValidator.validate(xml) === true && !xml.replace(/<!\[CDATA\[.*?]]>/gs, "").includes("]]>");
+  const tree = isXml ? new XMLParser({ parseTagValue: false }).parse(xml) : {};
+  return Object.keys(declared).filter(
+    (input) => !same([...new Set(textsOf(tree, ELEMENTS[input]))], [declared[input]]),
+  );
 }
 
 export function ignitionDifferences({ hostName, config }: Json, userData: string): string[] {

@@ -2,6 +2,7 @@
 
 Standard input is a JSON list of drives, each a map from path to text. The argument is the unpacked package.
 """
+import copy
 import json
 import logging
 import os
@@ -70,6 +71,10 @@ def schema_errors_of(config):
         return [path for path, _message in error.schema_errors]
 
 
+def state_of(source):
+    return network_state.parse_net_config_data(copy.deepcopy(source.network_config))
+
+
 def rendered(renderer, state):
     with tempfile.TemporaryDirectory() as target:
         try:
@@ -83,11 +88,10 @@ def rendered(renderer, state):
 def network_of(source):
     if not source.network_config:
         return None
-    state = network_state.parse_net_config_data(source.network_config)
+    state = state_of(source)
     return {
         "interfaces": {it["name"]: it["subnets"] or [] for it in state.iter_interfaces()},
-        "dnsServers": state.dns_nameservers,
-        "rendered": {name: rendered(make(), state) for name, make in RENDERERS.items()},
+        "rendered": {name: rendered(make(), state_of(source)) for name, make in RENDERERS.items()},
     }
 
 

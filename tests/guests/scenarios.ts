@@ -6,6 +6,8 @@ export interface Boot {
   declared: Json;
   /** What the guest does not get as declared. The preview must warn of each, and of nothing else. */
   lost?: string[];
+  /** The one input that costs the guest all of those, and of which the preview warns in their place. */
+  cause?: string;
 }
 
 export interface Scenario {
@@ -18,6 +20,11 @@ const sysprep = (declared: Json, ...lost: string[]): Boot => ({ declared: { sysp
 const ignition = (hostName: string | undefined, config: Json, ...lost: string[]): Boot => ({
   declared: { ignition: { hostName, config: JSON.stringify(config) } },
   lost,
+});
+
+const unreadable = (declared: Json): Boot => ({
+  ...cloudInit(declared, "user", "password", "regenerateSshKeys", "timeZone", "userData"),
+  cause: "userData",
 });
 
 const disks = { root: { size: "1 GiB", storageDomain: "data" } };
@@ -62,7 +69,11 @@ export const SCENARIOS: Record<string, Scenario> = {
     ],
   },
   "odd-passwords": {
-    boots: [cloudInit({ password: "=" }), cloudInit({ password: "1_0:30" }), cloudInit({ password: "RANDOM" })],
+    boots: [
+      { ...cloudInit({ password: "=" }, "password", "regenerateSshKeys"), cause: "password" },
+      cloudInit({ password: "1_0:30" }),
+      cloudInit({ password: "RANDOM" }, "password"),
+    ],
   },
   "number-passwords": {
     boots: [cloudInit({ password: "0_" }), cloudInit({ password: "1.5e+3" }), cloudInit({ password: "12_34." })],
@@ -87,40 +98,65 @@ export const SCENARIOS: Record<string, Scenario> = {
   "interfaces-eni": {
     boots: [
       cloudInit({ ...eni, ...dns, interfaces: { eth0: ipv4, eth1: {} } }),
-      cloudInit({ ...eni, interfaces: { eth0: { ...ipv4, ...ipv6 }, eth1: { ipv6Address: "autoconf" } } }),
-      cloudInit({ ...eni, interfaces: { eth0: ipv4, eth1: { address: "none" } } }),
+      cloudInit(
+        { ...eni, interfaces: { eth0: { ...ipv4, ...ipv6 }, eth1: { ipv6Address: "autoconf" } } },
+        "interfaces",
+      ),
+      cloudInit({ ...eni, interfaces: { eth0: ipv4, eth1: { address: "none" } } }, "interfaces"),
     ],
   },
   "dns-alone": {
-    boots: [cloudInit(dns), cloudInit({ ...eni, ...dns }), cloudInit({ interfaces: { eth0: { address: "none" } } })],
+    boots: [
+      cloudInit(dns, "dnsServers", "dnsSearch"),
+      cloudInit({ ...eni, ...dns }, "dnsServers", "dnsSearch"),
+      cloudInit({ interfaces: { eth0: { address: "none" } } }, "interfaces"),
+    ],
   },
   "user-data": {
     boots: [
       cloudInit({
         ...account,
-        userData: "\uFEFF#cloud-config\r\npackages: [git]\r\nwrite_files:\r\n- path: /etc/motd\r\n  content: |\r\n    é <&>\r\n    ---\r\n",
+        userData:
+          "\uFEFF#cloud-config\r\npackages: [git]\r\nwrite_files:\r\n- path: /etc/motd\r\n  content: |\r\n    é <&>\r\n    ---\r\n",
       }),
-      cloudInit({ ...account, userData: "runcmd:\n  - echo hello\nssh_pwauth: false\ndisable_root: true\nusers:\n  - name: extra" }),
+      cloudInit({
+        ...account,
+        userData: "runcmd:\n  - echo hello\nssh_pwauth: false\ndisable_root: true\nusers:\n  - name: extra",
+      }),
       cloudInit({ ...account, userData: "# nothing yet\n" }),
     ],
   },
   "user-data-collisions": {
     boots: [
-      cloudInit({
-        ...account,
-        hostName: "web",
-        regenerateSshKeys: true,
-        userData: "user: other\npassword: other\ntimezone: UTC\nssh_deletekeys: false\nhostname: other\n",
-      }),
-      cloudInit({ ...account, userData: "chpasswd:\n  users:\n    - {name: root, password: other, type: text}\n" }),
-      cloudInit({ password: "fake-password", sshKeys: [keys[0]], userData: "users:\n  - name: extra\n" }),
+      cloudInit(
+        {
+          ...account,
+          hostName: "web",
+          regenerateSshKeys: true,
+          userData: "user: other\npassword: other\ntimezone: UTC\nssh_deletekeys: false\nhostname: other\n",
+        },
+        "hostName",
+        "user",
+        "password",
+        "regenerateSshKeys",
+        "timeZone",
+      ),
+      cloudInit(
+        { ...account, userData: "chpasswd:\n  users:\n    - {name: root, password: other, type: text}\n" },
+        "password",
+      ),
+      cloudInit(
+        { password: "fake-password", sshKeys: [keys[0]], userData: "users:\n  - name: extra\n" },
+        "password",
+        "sshKeys",
+      ),
     ],
   },
   "user-data-formats": {
     boots: [
-      cloudInit({ ...account, userData: "#!/bin/sh\necho hello\n" }),
-      cloudInit({ ...account, userData: "#cloud-config\n---\npackages: [git]\n" }),
-      cloudInit({ ...account, userData: '{"packages": ["git"]}' }),
+      unreadable({ ...account, userData: "#!/bin/sh\necho hello\n" }),
+      unreadable({ ...account, userData: "#cloud-config\n---\npackages: [git]\n" }),
+      unreadable({ ...account, userData: '{"packages": ["git"]}' }),
     ],
   },
   "cloud-init-on-windows": { os: "windows_2012R2x64", boots: [cloudInit(account, "cloudInit")] },
@@ -130,7 +166,14 @@ export const SCENARIOS: Record<string, Scenario> = {
   sysprep: { os: "windows_2012R2x64", boots: [sysprep(windows)] },
   "sysprep-ignored": {
     os: "windows_2012R2x64",
-    boots: [sysprep({ hostName: "SIXTEEN-LETTERS1", user: "joiner", licenseKey: "FAKE1-FAKE2" }, "hostName", "user", "licenseKey")],
+    boots: [
+      sysprep(
+        { hostName: "SIXTEEN-LETTERS1", user: "joiner", licenseKey: "FAKE1-FAKE2" },
+        "hostName",
+        "user",
+        "licenseKey",
+      ),
+    ],
   },
   "sysprep-broken": { os: "windows_2012R2x64", boots: [sysprep({ password: "fake]]>" }, "password")] },
   "answer-file": {

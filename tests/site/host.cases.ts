@@ -174,6 +174,13 @@ export const cases = [
         {
           set: { networks: [{ network: "app", nic: "eth1" }] },
           seen: shows("eth1.100", { network: { id: app } }),
+          drift: async (subject) => {
+            const attachments = await subject.rest.list(`${subject.path}/networkattachments`);
+            const { id } = attachments.find(({ network }) => network.id === app);
+            await setUp(`<removed_network_attachments><network_attachment id="${id}"/></removed_network_attachments>`)(
+              subject,
+            );
+          },
         },
         {
           set: { "networks[0].nic": "eth2" },

@@ -91,7 +91,9 @@ export function settingsAmong(cases: Case[]): Setting[] {
   );
   const chosen: Setting[] = [];
   const covered = new Set<string>();
-  const undeclared = new Set(stages.flatMap(({ places }) => places.filter((it) => !it.isDeclared).map((it) => it.input)));
+  const undeclared = new Set(
+    stages.flatMap(({ places }) => places.filter((it) => !it.isDeclared).map((it) => it.input)),
+  );
   const isOpen = ({ input, isDeclared }: Place) => !covered.has(input) && !(isDeclared && undeclared.has(input));
   for (;;) {
     const [best] = stages

@@ -60,7 +60,10 @@ async function trySeed(simulator: TestSimulator, seed: number) {
   faults.push(...missed.map((it) => `${keyOf(it)} was not discovered.`));
   if (seed === FIRST_SEED) await importByCli(simulator, project).catch((error: Error) => faults.push(error.message));
   await adoption.importAll([...found, ...missed]);
-  await adoption.expectDisks(made.filter(({ resource }) => resource === "Vm"), found);
+  await adoption.expectDisks(
+    made.filter(({ resource }) => resource === "Vm"),
+    found,
+  );
   const edited = await adoption.editAll(made);
   if (faults.length > 0) throw new Error(faults.join("\n\n"));
   expect(edited).toBeGreaterThan(made.length / 2);

@@ -7,7 +7,7 @@ import { definitionOf, stagesOf } from "../lifecycle/inputs";
 import { allCases } from "../lifecycle/load";
 import { caseTest } from "../lifecycle/session";
 import { Trial } from "../lifecycle/trial";
-import { expectSettled, type Json } from "../support/driver";
+import type { Json } from "../support/driver";
 import { inputsWithDefaults, leftOut, placesIn, programsOf, settingsAmong, writtenOut } from "./defaults";
 
 const cases = allCases();
@@ -22,7 +22,9 @@ test("no default is left out", () => {
 test("no program of the lifecycle table becomes invalid by a default that is written out", async () => {
   const naming = { logicalName: "it", identity: "it", seed: new Uint8Array(32), disabled: false };
   const problemsOf = async (resource: string, inputs: Json) =>
-    (await check(definitionOf(resource), inputs, {}, naming)).problems.map((it) => `${formatPath(it.path)}: ${it.reason}`);
+    (await check(definitionOf(resource), inputs, {}, naming)).problems.map(
+      (it) => `${formatPath(it.path)}: ${it.reason}`,
+    );
   const faults = new Set<string>();
   for (const subject of cases.filter(({ isTwin }) => !isTwin)) {
     const { resource } = subject;
@@ -48,15 +50,13 @@ for (const { subject, stage, inputs } of settings) {
     await session.step("write them out", async () => {
       const { id, outputs } = trial.managed;
       site.simulator.requests.length = 0;
-      await trial.managed.preview(full);
-      await trial.managed.up(full);
+      await trial.apply(full);
       const changes = places.flatMap(({ path }) => {
         const [was, is] = [outputs, trial.managed.outputs].map((it) => JSON.stringify(valueAt(it, parsePath(path))));
         return was === undefined || was === is ? [] : `${path} was ${was}, and is ${is}`;
       });
       expect([...changes, ...writesTo(site.simulator)]).toEqual([]);
       expect(trial.managed.id).toBe(id);
-      await expectSettled(trial.managed, full);
     });
     await session.step("create with them", () => trial.loseAndRemake());
   });

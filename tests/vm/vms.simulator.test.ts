@@ -30,7 +30,7 @@ describe("what a guest is given at boot", () => {
   test.each([
     ["rhcos_x64", "", "ignition one"],
     ["windows_7x64", "", "sysprep one"],
-    ["rhel_9x64", "<use_ignition>true</use_ignition>", "ignition one"],
+    ["rhel_9x64", "<use_ignition>true</use_ignition>", "none undefined"],
     ["rhel_9x64", "<use_sysprep>false</use_sysprep>", "none undefined"],
   ])("%s started with '%s' gets %s", async (os, action, expected) => {
     expect(await boot(await site.addVm(`<os><type>${os}</type></os>${password("one")}`), action)).toBe(expected);

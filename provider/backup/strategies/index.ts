@@ -31,7 +31,10 @@ export function versionObstacle(version: EngineVersion, strategy: StrategyName =
 }
 
 /** Why this user can take no backup by the strategy, or by the one that the default falls back to. */
-export async function rightsObstacle(engine: Engine, strategy: StrategyName = "image_transfer"): Promise<string | undefined> {
+export async function rightsObstacle(
+  engine: Engine,
+  strategy: StrategyName = "image_transfer",
+): Promise<string | undefined> {
   if (strategy === "image_transfer") return transferObstacle(engine);
   if (strategy !== "cbt" || (await hasAdministratorRole(engine))) return undefined;
   return "The cbt strategy needs a user with an administrator role. Use image_transfer.";

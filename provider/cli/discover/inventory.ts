@@ -82,7 +82,9 @@ export class Inventory {
     if (this.selection.within) return [];
     const heldBy = async (kind: Kind): Promise<Located<"Permission">[]> => {
       const holders = (await directory.all(kind)).filter(({ id }) => id !== EVERYONE);
-      const lists = await Promise.all(holders.map(({ id }) => engine.list("Permission", `${pathOf(kind, id)}/permissions`)));
+      const lists = await Promise.all(
+        holders.map(({ id }) => engine.list("Permission", `${pathOf(kind, id)}/permissions`)),
+      );
       return lists.flat().map((entity) => ({ id: entity.id ?? "", entity }));
     };
     const all = (await Promise.all([heldBy(kinds.user), heldBy(kinds.group)])).flat();

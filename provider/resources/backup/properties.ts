@@ -3,7 +3,16 @@ import { hasAdministratorRole } from "../../api/rights";
 import { STRATEGY_NAMES, type StrategyName } from "../../backup/repository/manifest";
 import { Repository } from "../../backup/repository/repository";
 import { rightsObstacle, versionObstacle } from "../../backup/strategies";
-import { choice, type Context, inputName, integer, type PlanStep, propertiesOf, PropertyError, text } from "../../lifecycle";
+import {
+  choice,
+  type Context,
+  inputName,
+  integer,
+  type PlanStep,
+  propertiesOf,
+  PropertyError,
+  text,
+} from "../../lifecycle";
 
 const { optional } = propertiesOf();
 
@@ -19,7 +28,11 @@ export function absolutePath(): z.ZodType<string> {
   return text({ pattern: /^\/.*$/, accepts: "an absolute path" });
 }
 
-export async function requireAdministrator({ engine }: Pick<Context, "engine">, path: string, work: string): Promise<void> {
+export async function requireAdministrator(
+  { engine }: Pick<Context, "engine">,
+  path: string,
+  work: string,
+): Promise<void> {
   if (!(await hasAdministratorRole(engine)))
     throw new PropertyError(path, `Only a user with an administrator role can ${work}.`);
 }

@@ -19,6 +19,7 @@ export async function planSameDataCenter(
   if (!there || !here || there === here) return;
   const nameOf = async (id: string): Promise<string> => (await directory.nameById(kinds.dataCenter, id)) ?? id;
   const fact = `The ${named[0].noun} is in data center ${await nameOf(there)}, and the ${home[0].noun} in ${await nameOf(here)}`;
-  if (!MOBILE.includes(named[0]) && !MOBILE.includes(home[0])) throw new PropertyError(input, `${fact}. The engine needs both in the same one.`);
+  if (!MOBILE.includes(named[0]) && !MOBILE.includes(home[0]))
+    throw new PropertyError(input, `${fact}. The engine needs both in the same one.`);
   if (preview) warnOfRefusal(step, input, fact, "this run brings them together first");
 }

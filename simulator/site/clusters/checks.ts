@@ -117,7 +117,9 @@ export function checkChange(engine: Engine, old: ClusterRecord, next: ClusterRec
     throw conflict("Cannot disable gluster service on the cluster as it contains volumes.");
   }
   if (compareLevels(next.version, { major: 4, minor: 4 }) >= 0 && hasImplicitGroupIn(engine, old.id)) {
-    throw conflict("Cannot edit Cluster. Implicit affinity groups are not supported in cluster version 4.4 and above. Please update/remove affinity labels with the implicit affinity groups.");
+    throw conflict(
+      "Cannot edit Cluster. Implicit affinity groups are not supported in cluster version 4.4 and above. Please update/remove affinity labels with the implicit affinity groups.",
+    );
   }
 }
 

@@ -128,7 +128,9 @@ export function addFromTemplate(request: Request, sent: Vm, cluster: ClusterReco
   const sources = disksOf(engine, template);
   const overrides = overridesOf(sent, sources);
   const job = request.job(`Creating VM ${sent.name} in Cluster ${cluster.name}`);
-  const settings = settingsFor(engine, sent, cluster, template.settings, type?.settings);
+  // Blank has no sound card, and yet a VM that is made from it gets one.
+  const inherited = template.id === BLANK_TEMPLATE_ID ? { ...template.settings, soundcard: true } : template.settings;
+  const settings = settingsFor(engine, sent, cluster, inherited, type?.settings);
   engine.locks.assertFree(ADD_VM, template.id);
   validateNewVm(engine, settings, cluster, sent.id);
   if (sent.rng_device && !offersRng(cluster, settings)) throw badRequest("Internal Engine Error");

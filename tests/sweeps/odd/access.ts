@@ -38,7 +38,10 @@ export async function qos(maker: Maker, dataCenter: Thing) {
   return made;
 }
 
-export async function quotas(maker: Maker, { dataCenter, cluster, domain }: Pick<Home, "dataCenter" | "cluster" | "domain">) {
+export async function quotas(
+  maker: Maker,
+  { dataCenter, cluster, domain }: Pick<Home, "dataCenter" | "cluster" | "domain">,
+) {
   const made = await maker.several(3, (index) => ({
     resource: "Quota",
     collection: `${dataCenter.path}/quotas`,
@@ -96,7 +99,10 @@ export async function grants(maker: Maker, ownRoles: Thing[], objects: Thing[]) 
       resource: "Permission",
       collection: `${path}/permissions`,
       element: "permission",
-      plain: { "role.@id": maker.one(ownRoles).id, ...(index % 2 ? { "group.@id": group.id } : { "user.@id": user.id }) },
+      plain: {
+        "role.@id": maker.one(ownRoles).id,
+        ...(index % 2 ? { "group.@id": group.id } : { "user.@id": user.id }),
+      },
     });
   }
 }

@@ -24,7 +24,9 @@ const PASSING =
 
 function flattened(value: Xml, path = ""): [string, string][] {
   if (typeof value !== "object") return value === "" || PASSING.test(path) ? [] : [[path, value]];
-  const items = Array.isArray(value) ? value.toSorted((a, b) => JSON.stringify(a).localeCompare(JSON.stringify(b))) : value;
+  const items = Array.isArray(value)
+    ? value.toSorted((a, b) => JSON.stringify(a).localeCompare(JSON.stringify(b)))
+    : value;
   return Object.entries(items).flatMap(([name, inner]) => flattened(inner, path ? `${path}.${name}` : name));
 }
 
@@ -86,7 +88,9 @@ export class Adoption {
     const after = await this.portrait(object, element);
     const changed = Object.keys({ ...before, ...after }).filter((path) => before[path] !== after[path]);
     if (changed.length === 0) return true;
-    throw new Error(`It also changed ${changed.map((path) => `${path} from ${before[path]} to ${after[path]}`).join(", ")}`);
+    throw new Error(
+      `It also changed ${changed.map((path) => `${path} from ${before[path]} to ${after[path]}`).join(", ")}`,
+    );
   }
 
   private async isForetold({ resource, id }: Found, inputs: Json) {

@@ -62,13 +62,21 @@ async function workloads(maker: Maker, home: Home, fittings: vms.Fittings) {
     vm("third", defaultCluster),
     vm("fourth", defaultCluster),
     vm("snapped", defaultCluster, withDisks(vms.snapshots)),
-    vm("source", defaultCluster, withDisks((own, made) => templates.templates(own, home, made))),
+    vm(
+      "source",
+      defaultCluster,
+      withDisks((own, made) => templates.templates(own, home, made)),
+    ),
     vm("running", defaultCluster, withDisks(vms.run)),
   );
   return [first, second];
 }
 
-export async function makeOddObjects({ rest, prefix = "oddone", isReal }: TestSimulator, seed: number, harvest: Harvest) {
+export async function makeOddObjects(
+  { rest, prefix = "oddone", isReal }: TestSimulator,
+  seed: number,
+  harvest: Harvest,
+) {
   const maker = new Maker(rest, harvest, seed, prefix);
   const home = await homeOf(maker);
   const [networks, sharedDisks, instanceTypes, roles, cpuProfiles, diskProfiles] = await all(
@@ -88,7 +96,16 @@ export async function makeOddObjects({ rest, prefix = "oddone", isReal }: TestSi
     templates.pool(maker.about("pool"), home),
     storage.domains(maker.about("domains"), home),
   );
-  const targets = [home.dataCenters, home.clusters, home.quotas, networks, profiles, cpuProfiles, diskProfiles, members];
+  const targets = [
+    home.dataCenters,
+    home.clusters,
+    home.quotas,
+    networks,
+    profiles,
+    cpuProfiles,
+    diskProfiles,
+    members,
+  ];
   await grouping.affinity(maker.about("affinity"), home, members, host);
   await access.grants(maker.about("grants"), roles, [...targets.flatMap((it) => it.slice(0, 1)), host, pool]);
   // A host that serves no Gluster would go out of service.

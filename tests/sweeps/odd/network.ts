@@ -59,9 +59,17 @@ export async function networks(maker: Maker, { dataCenter, dataCenters, cluster,
   const own = await maker.several(4, (index) => recipe(dataCenter, `net${index}`, index));
   await maker.several(2, (index) => ({ ...recipe(dataCenters[index], own[0].name, index), naming: false }));
   for (const { id, path } of own) {
-    const usages = maker.some(ENUMS.NetworkUsage.filter((it) => !/management|default_route/.test(it)), 1);
-    await maker.send("POST", `${cluster.path}/networks`, "network", { "@id": id, required: false, "usages.usage": usages });
-    if (maker.chance(0.3)) await maker.send("POST", `${path}/networklabels`, "network_label", { "@id": maker.one(["0", "a-B", "é"]) });
+    const usages = maker.some(
+      ENUMS.NetworkUsage.filter((it) => !/management|default_route/.test(it)),
+      1,
+    );
+    await maker.send("POST", `${cluster.path}/networks`, "network", {
+      "@id": id,
+      required: false,
+      "usages.usage": usages,
+    });
+    if (maker.chance(0.3))
+      await maker.send("POST", `${path}/networklabels`, "network_label", { "@id": maker.one(["0", "a-B", "é"]) });
   }
   return own;
 }

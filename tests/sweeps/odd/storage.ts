@@ -44,7 +44,10 @@ export async function domains(maker: Maker, { dataCenter, defaultHost }: Home) {
   for (const { id } of made) {
     const [isAttached, rests] = [maker.chance(0.7), maker.chance(0.3)];
     const path = `${dataCenter.path}/storagedomains/${id}`;
-    if (!isAttached || !(await maker.send("POST", `${dataCenter.path}/storagedomains`, "storage_domain", { "@id": id })))
+    if (
+      !isAttached ||
+      !(await maker.send("POST", `${dataCenter.path}/storagedomains`, "storage_domain", { "@id": id }))
+    )
       continue;
     await maker.atRest({ path });
     if (rests && (await maker.send("POST", `${path}/deactivate`, "action"))) await maker.atRest({ path });

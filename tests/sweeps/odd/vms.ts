@@ -71,7 +71,12 @@ function settings(maker: Maker, { defaultHost, domain, quotas }: Home, { instanc
     [...any("display.type", ENUMS.DisplayType), ...any("display.video_type", ENUMS.VideoType)],
     [0, 2, 3, 4].flatMap((monitors) => [{ "display.monitors": monitors }, { display: { type: "spice", monitors } }]),
     any("display.keyboard_layout", ["", "de-ch", "xx"]),
-    any("rng_device", [{}, { source: "hwrng" }, { source: "random" }, { source: "urandom", rate: { bytes: 1, period: 1 } }]),
+    any("rng_device", [
+      {},
+      { source: "hwrng" },
+      { source: "random" },
+      { source: "urandom", rate: { bytes: 1, period: 1 } },
+    ]),
     any("origin", ["vmware", "kvm", "rhev"]),
     any("quota.@id", [undefined, ...quotas.map(({ id }) => id)]),
     any("instance_type.@id", [undefined, ...instanceTypes.map(({ id }) => id)]),
@@ -125,7 +130,11 @@ async function devices(maker: Maker, { path }: Thing, { tags }: Home, { profiles
     await maker.send("DELETE", `${path}/graphicsconsoles/${id}`, "");
 }
 
-export const plainVm = (name: string, cluster: Thing) => ({ name, "cluster.@id": cluster.id, "template.name": "Blank" });
+export const plainVm = (name: string, cluster: Thing) => ({
+  name,
+  "cluster.@id": cluster.id,
+  "template.name": "Blank",
+});
 
 export async function vm(maker: Maker, home: Home, fittings: Fittings, cluster: Thing, stem: string) {
   const made = await maker.need({

@@ -52,7 +52,8 @@ export async function foresee(step: Step): Promise<void> {
   if (changes.has("qos")) await warnOfIdleQos(step, "hostnetwork", known.dataCenter, known.qos);
   for (const [index, { cluster }] of (known.clusters ?? []).entries()) {
     if (!cluster || !changes.has(["clusters", index])) continue;
-    if (outcomeOf(step).portIsolation && !step.planned.updates.has(cluster)) await foreseeIsolation(step, index, cluster);
+    if (outcomeOf(step).portIsolation && !step.planned.updates.has(cluster))
+      await foreseeIsolation(step, index, cluster);
     if (current) await foreseeRoles(step, current.entity, index, cluster);
   }
   if (!current || !changes.has("name")) return;

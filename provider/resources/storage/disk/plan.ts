@@ -44,7 +44,7 @@ export function validateDisk(step: ValidateStep<DiskValues>): void {
     if (!declares("storageDomain") || known.storageDomain === "")
       problem("storageDomain", "It is required, unless the disk is a direct LUN.");
     if (!declares("size") && !declares("source")) problem("size", "It is required, unless the disk has a source.");
-    if (declares("sgio")) problem("sgio", "Only a direct LUN has it.");
+    if (known.sgio && known.sgio !== "disabled") problem("sgio", "Only a direct LUN has it.");
     const refusal = layoutProblem(judgeable(known, step));
     if (refusal) problem(...refusal);
   }

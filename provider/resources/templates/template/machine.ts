@@ -55,7 +55,8 @@ export async function planMachine(step: Step, base: VmBase, isStrict: boolean): 
     if (cpuCount(cpu) < traits.leastCpus)
       throw new PropertyError("cpu", `${osType} needs at least ${traits.leastCpus} virtual CPUs.`);
   }
-  if (level && changes.has("memory", "maxMemory", "os.type", "cluster")) await planMemoryLimit(step, base, osType, level);
+  if (level && changes.has("memory", "maxMemory", "os.type", "cluster"))
+    await planMemoryLimit(step, base, osType, level);
 
   const firmware = isUnknown("firmware") ? undefined : (known.firmware ?? base.bios?.type ?? cluster?.bios_type);
   const problem = firmware && changes.has() && (await firmwareProblem(step, osType, firmware));

@@ -38,7 +38,9 @@ async function checkDisk(step: Step, disk: Disk | undefined): Promise<void> {
   )
     throw new PropertyError("readOnly", `${disk.alias} passes SCSI commands through, and so cannot be read-only.`);
   if (preview && usesScsiReservation && !disk.lun_storage && changes.has("usesScsiReservation"))
-    warn(`${inputName("usesScsiReservation")}: ${disk.alias} is no direct LUN, so this only keeps the VM from migrating.`);
+    warn(
+      `${inputName("usesScsiReservation")}: ${disk.alias} is no direct LUN, so this only keeps the VM from migrating.`,
+    );
   const badText = diskNameProblem(disk.alias) ?? descriptionProblem(disk.description);
   if (preview && current && badText && changes.has())
     warn(`${badText} It will refuse to change this attachment until disk ${disk.alias} is mended.`);

@@ -1,7 +1,7 @@
 /** The outputs that others than the program decide, and that a preview therefore cannot know. */
 import { BLANK_TEMPLATE } from "../../../api";
 import { mayBeRounded } from "../../storage/disk/layout";
-import type { VmPlan } from "../inputs/block";
+import { isOn, type VmPlan } from "../inputs/block";
 import { FROM_INSTANCE_TYPE } from "../inputs/general";
 
 export function unsettleOutputs({ current, known, changes, declares, isUnknown, unsettle }: VmPlan): void {
@@ -10,6 +10,8 @@ export function unsettleOutputs({ current, known, changes, declares, isUnknown, 
   if (!current && (!isBare || ["snapshot", "fromBackup", "fromExport"].some(declares))) unsettle("disks", "nics");
   if (!current && declares("instanceType")) unsettle("nics");
   if (changes.has("instanceType") && declares("instanceType")) unsettle(...FROM_INSTANCE_TYPE);
+  // A guest that has only just started may report at any moment.
+  if (current && isOn(current.entity) && !current.actual.ipAddresses?.length) unsettle("ipAddresses", "fqdn");
   for (const [key, disk] of Object.entries(known.disks ?? {})) {
     const size = ["disks", key, "size"];
     if (changes.has(size) && mayBeRounded(disk?.size)) unsettle(size);

@@ -11,10 +11,9 @@ import {
   text,
   type ValidateStep,
 } from "../../../../lifecycle";
-import type { VmPlan, VmValues } from "../block";
+import type { VmValues } from "../block";
 import { guestInterfaces, readInterfaces, writeInterfaces } from "./interfaces";
-import { fileText, linesOf, wordsOf } from "./text";
-import { userDataProblem } from "./user-data";
+import { column, fileText, linesOf, wordsOf } from "./text";
 
 const { optional } = propertiesOf("Initialization");
 
@@ -24,7 +23,7 @@ export const cloudInitSchema = z.object({
     defaultText: "the VM's name",
     path: "host_name",
   }),
-  user: optional(text(), { description: "The account for the password and the keys.", path: "user_name" }),
+  user: optional(column(), { description: "The account for the password and the keys.", path: "user_name" }),
   password: optional(text(), {
     description: "That account's password.",
     path: "root_password",
@@ -42,7 +41,7 @@ export const cloudInitSchema = z.object({
     path: "regenerate_ssh_keys",
     engineDefault: false,
   }),
-  timeZone: optional(text(), { description: "The guest's time zone, such as `Europe/Paris`.", path: "timezone" }),
+  timeZone: optional(column(40), { description: "The guest's time zone, such as `Europe/Paris`.", path: "timezone" }),
   interfaces: optional(guestInterfaces, {
     description: "Addresses by the interface's name in the guest, such as `eth0`.",
     read: ({ nic_configurations: configurations }) => readInterfaces(configurations),
@@ -93,16 +92,4 @@ export function validateCloudInit({ known: { cloudInit }, isUnknown, problem }: 
         `The engine takes "autoconf" only with the ${inputName("networkProtocol")} "eni".`,
       );
   }
-}
-
-/** The engine stores all of these, and the guest never gets them. */
-export function planCloudInit({ known: { cloudInit }, changes, preview, warn }: VmPlan): void {
-  if (!preview || !cloudInit || !changes.has("cloudInit")) return;
-  const problem = cloudInit.userData && userDataProblem(cloudInit.userData);
-  if (problem) warn(`${inputName("cloudInit.userData")}: ${problem}`);
-  const hasIpv6 = Object.values(cloudInit.interfaces ?? {}).some((it) => (it?.ipv6Address ?? "none") !== "none");
-  if (hasIpv6 && cloudInit.networkProtocol === "eni")
-    warn(
-      `With the ${inputName("networkProtocol")} "eni", the engine hands no ${inputName("ipv6Address")} to the guest.`,
-    );
 }

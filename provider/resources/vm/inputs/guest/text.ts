@@ -11,6 +11,11 @@ export function fileText(): z.ZodType<string> {
   return text({ normalize: unixText });
 }
 
+/** Only the engine's database checks these lengths, and the answer is "Internal Engine Error". */
+export function column(maxLength = 256): z.ZodType<string> {
+  return text({ maxLength });
+}
+
 export function linesOf(...texts: string[]): string[] {
   return texts.flatMap((it) => it.split("\n").map((line) => line.trim())).filter((line) => line !== "");
 }
