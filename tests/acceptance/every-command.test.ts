@@ -1,8 +1,9 @@
 import { lookups } from "../../provider/functions";
-import { Driver, type Json } from "../support/driver";
+import { Driver } from "../support/driver";
 import { scratchFolder } from "../support/stack";
 import { admitAlice, ALICE, commandTest, everyCommand, expectHelper, web, withData } from "./every-command";
 
+const OF_A_VM = ["getStatistics", "getSnapshots", "getDiskAttachments", "getPermissions"];
 const NO_SNAPSHOT = /web is running stateless, and until it stops the engine takes no snapshot/;
 
 commandTest("every command works on a running stateless VM", {}, async (site) => {
@@ -33,29 +34,23 @@ commandTest("every command works for a user with no administrator role", { env: 
   await admitAlice(site);
   expect(await expectHelper(site.project, 0, "doctor")).toMatch(/Has the roles .*DiskCreator.*UserVmManager/);
   const stack = new Driver({ ...site.simulator.env, ...ALICE });
-  await everyCommand(site, { cloudInit: { hostName: "web" } }, withData, (vm) =>
-    stack.together(async () => {
-      const outcomes: Json = {};
-      const args: Json = {
-        getStatistics: { vm },
-        getSnapshots: { vm },
-        getDiskAttachments: { vm },
-        getPermissions: { vm },
-        getHostNics: { host: "host1" },
-        getHostNumaNodes: { host: "host1" },
-        getHostLuns: { host: "host1" },
-      };
-      for (const { name, result } of lookups.filter(({ name }) => /s$|Engine/.test(name)))
-        outcomes[name] = await stack.invoke(name, args[name]).then(
-          (it) => it.items?.length ?? "ok",
-          (error: Error) => error.message,
-        );
-      require("node:fs").writeFileSync(
-        `/tmp/d/lookups-${!!site.simulator.isReal}.json`,
-        JSON.stringify(outcomes, null, 1),
-      );
-    }),
-  );
+  await everyCommand(site, { cloudInit: { hostName: "web" } }, withData, async (vm) => {
+    const argumentsOf = (name: string) =>
+      /^getHost[A-Z]/.test(name) ? { host: "host1" } : OF_A_VM.includes(name) ? { vm } : {};
+    const lists = lookups.map(({ name }) => name).filter((name) => /s$|Engine/.test(name));
+    const failures = await stack.together(() =>
+      Promise.all(
+        lists.map((name) =>
+          stack.invoke(name, argumentsOf(name)).then(
+            () => [],
+            (error: Error) => `${name}: ${error.message}`,
+          ),
+        ),
+      ),
+    );
+    expect(failures.flat().filter((it) => !/administrator|insufficient permissions/.test(it))).toEqual([]);
+    expect((await stack.invoke("getVms", {})).ids).toEqual([vm]);
+  });
 });
 
 commandTest("every command works on slow storage", { slowStorage: true }, (site) => everyCommand(site, {}, withData));

@@ -4,12 +4,11 @@ import { allProperties, isFixed } from "../../provider/lifecycle/schema/shape";
 import { formatPath, parsePath } from "../../provider/lifecycle/values/paths";
 import { resources } from "../../provider/resources";
 import { allCases, caseFiles, runnersIn } from "./load";
-import { propertyAt } from "./inputs";
+import { anyText, propertyAt } from "./inputs";
 import { LEFT_BY, STAYING } from "./portrait";
 import type { Step } from "./table";
 
 const cases = allCases();
-const anyText = new Proxy({}, { get: (_, name) => String(name) });
 
 test("every file of cases is run", () => {
   const isRun = (file: string) => {

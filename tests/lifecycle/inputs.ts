@@ -5,6 +5,9 @@ import { resources } from "../../provider/resources";
 import type { Json } from "../support/driver";
 import type { Case, Step } from "./table";
 
+/** In place of what a case's `given` would make. */
+export const anyText = new Proxy({}, { get: (_, name) => String(name) });
+
 export function definitionOf(name: string) {
   const resource = resources.find((it) => it.name === name);
   if (!resource) throw new Error(`There is no resource ${name}.`);

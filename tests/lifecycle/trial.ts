@@ -120,10 +120,11 @@ export class Trial {
     return refusal;
   }
 
-  async import({ byIdAlone = false } = {}) {
+  /** A drawn program may key its entries otherwise than an import does, so it is not compared with it. */
+  async import({ isDrawn = false } = {}) {
     if (definitionOf(this.subjectCase.resource).importForms === false) return;
     const writes = this.writes();
-    const names = byIdAlone ? [] : (this.subjectCase.importAs?.(this.subject) ?? []);
+    const names = isDrawn ? [] : (this.subjectCase.importAs?.(this.subject) ?? []);
     for (const text of [this.managed.id, ...names]) {
       const imported = await new Driver(this.site.stack.env).resource(this.subjectCase.resource).import(text);
       expect(imported.id).toBe(this.managed.id);
@@ -131,6 +132,7 @@ export class Trial {
       // The program that made it differs from the import only in what the engine does not show.
       const { op, paths } = await imported.preview(this.inputs);
       expect(op).not.toBe("replace");
+      if (isDrawn) continue;
       expect(
         paths.filter((path) => !propertyAt(this.subjectCase.resource, parsePath(path)).property.writeOnly),
       ).toEqual([]);
@@ -138,12 +140,13 @@ export class Trial {
     expect(this.writes()).toBe(writes);
   }
 
-  /** The new object must be like the one that came by all the changes. */
-  async loseAndRemake() {
+  /** The new object must be like the one that came by all the changes. A drawn program may make none. */
+  async loseAndRemake({ isDrawn = false } = {}) {
     const [way, changed] = [this.way, await this.portrait()];
     await (this.subjectCase.remove ? this.subjectCase.remove(this.subject) : this.site.rest.delete(this.subject.path));
     this.site.simulator.settle();
     expect(await this.managed.refresh()).toEqual(["(deleted)"]);
+    if (isDrawn && (await this.refusalOf(this.inputs))) return;
     expect((await this.managed.up(this.inputs)).op).toBe("create");
     expect(await this.exists(this.subject)).toBe(true);
     await expectSettled(this.managed, this.inputs);

@@ -57,7 +57,7 @@ export const cases = [
       { set: { replicaCount: 3, "bricks[2]": { host, directory: "/bricks/c" } }, expect: "refuse" },
     ],
     async remove({ rest, path }) {
-      await rest.post(`${path}/stop`);
+      if ((await rest.get(path)).status === "up") await rest.post(`${path}/stop`);
       await rest.delete(path);
     },
     importAs: () => ["Default/vmstore"],

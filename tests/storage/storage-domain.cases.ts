@@ -18,7 +18,7 @@ async function places({ rest, path, id }: Subject): Promise<string[]> {
 }
 
 async function deactivate({ rest }: Subject, place: string) {
-  await rest.post(`${place}/deactivate`);
+  if ((await rest.get(place)).status === "active") await rest.post(`${place}/deactivate`);
   await rest.waitFor(place, ({ status }) => status === "maintenance");
 }
 

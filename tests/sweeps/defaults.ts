@@ -4,7 +4,7 @@ import { spellScalar } from "../../provider/lifecycle/schema/parse";
 import { allProperties, inputsOf, type Property, type Shape } from "../../provider/lifecycle/schema/shape";
 import { formatPath, type Path } from "../../provider/lifecycle/values/paths";
 import { FROM_INSTANCE_TYPE } from "../../provider/resources/vm/inputs/general";
-import { definitionOf, edited, stagesOf } from "../lifecycle/inputs";
+import { anyText, definitionOf, edited, stagesOf } from "../lifecycle/inputs";
 import type { Case } from "../lifecycle/table";
 import type { Json } from "../support/driver";
 
@@ -74,7 +74,6 @@ export const writtenOut = (inputs: Json, places: Place[]) =>
 
 /** A case's programs, with any text in place of what its `given` would make. */
 export function programsOf(subject: Case): Json[] {
-  const anyText = new Proxy({}, { get: (_, name) => String(name) });
   return stagesOf({ ...subject, inputs: (given) => ({ ...subject.inputs(given) }) }, anyText);
 }
 

@@ -108,6 +108,7 @@ export class Drawing {
 
   /** Up to `count` edits, each of another input. An undefined value removes the input. */
   edits(count: number): Edit[] {
+    if (this.spots.size === 0) return [];
     const paths = new Set(Array.from({ length: count }, () => this.one([...this.spots.keys()])));
     return [...paths].map((path) => {
       const { input, shape, values } = this.spots.get(path)!;

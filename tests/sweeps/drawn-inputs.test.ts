@@ -59,11 +59,11 @@ for (let seed = FIRST_SEED; seed <= LAST_SEED; seed++) {
         for (let count = 1; count <= UPDATES; count++) await session.essential(`update ${count}`, told(round));
         await session.essential(
           "import",
-          told(() => trial.import({ byIdAlone: true })),
+          told(() => trial.import({ isDrawn: true })),
         );
         await session.essential(
           "lose and remake",
-          told(() => trial.loseAndRemake()),
+          told(() => trial.loseAndRemake({ isDrawn: true })),
         );
       },
     );

@@ -1,12 +1,10 @@
 /** Every change of the table, on a running VM that the provider may not reboot. */
-import { edited } from "../lifecycle/inputs";
+import { anyText, edited } from "../lifecycle/inputs";
 import { allCases } from "../lifecycle/load";
 import { changeStep, titleOf } from "../lifecycle/run";
 import { caseTest } from "../lifecycle/session";
 import { Trial } from "../lifecycle/trial";
 import { act } from "../vm/steps";
-
-const anyText = new Proxy({}, { get: (_, name) => String(name) });
 
 for (const subject of allCases().filter(({ inputs }) => inputs(anyText).rebootPolicy === "reboot")) {
   const kind = { group: "the sweep under the default rebootPolicy", suffix: "and left to run" };

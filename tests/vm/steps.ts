@@ -33,6 +33,8 @@ export function shows(read: (subject: Subject) => Promise<Xml>, expected: Record
 
 export async function removeVm(subject: Subject) {
   await act(subject, "stop");
+  if ((await subject.rest.get(subject.path)).delete_protected === "true")
+    await subject.rest.put(subject.path, "<vm><delete_protected>false</delete_protected></vm>");
   await subject.rest.delete(subject.path);
 }
 

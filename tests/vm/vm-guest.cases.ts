@@ -106,6 +106,7 @@ const cloudInit = stoppedAndRunning({
 const sysprep = stoppedAndRunning({
   title: "ignition and sysprep",
   since: "4.4",
+  inputs: () => ({ os: { type: "rhcos_x64" } }),
   steps: (): Step[] => [
     texts("ignition", {
       hostName: ["host_name", "core"],

@@ -137,6 +137,13 @@ export const storageDomain = defineResource({
 
   async update(step) {
     const { entity, wanted, changes, creating } = step;
+    // Renaming and extending need an active domain.
+    const edit = async (): Promise<void> => {
+      await step.put();
+      await addLuns(step);
+    };
+    const endsUnattached = wanted.dataCenter === "";
+    if (endsUnattached) await edit();
     await leaveFormer(step);
     const places = wanted.dataCenter === undefined ? attachedTo(entity) : declaredIn(wanted);
     const memberships = places.map((id) => new Membership(step, id, entity));
@@ -148,9 +155,7 @@ export const storageDomain = defineResource({
       await membership.join(state);
       if (state === "active") await membership.reach(state);
     }
-    // Renaming and extending need an active domain.
-    await step.put();
-    await addLuns(step);
+    if (!endsUnattached) await edit();
     if (state === "maintenance" && (joins || changes.has("state"))) {
       for (const membership of memberships) await membership.reach(state);
     }

@@ -28,10 +28,13 @@ async function planLocal({ known, current, declares, directory, warn }: Step): P
 }
 
 export async function planPlace(step: Step): Promise<void> {
-  const { known, current, changes, preview, isUnknown } = step;
+  const { known, current, changes, preview, declares, isUnknown } = step;
   if (preview) await Promise.all([planOnlyOne(step), planLocal(step)]);
-  if (!current || !changes.has("name") || isUnknown("name") || isUnknown("state") || changes.has("dataCenter")) return;
+  const input = ["name", "iscsi.luns", "fibreChannel.luns"].find((it) => changes.has(it) && !isUnknown(it));
+  const joins = changes.has("dataCenter") && declares("dataCenter");
+  if (!current || !input || isUnknown("state") || joins) return;
+  const verb = input === "name" ? "renames" : "extends";
   const { status } = current.actual;
   if (status === "unattached" || (status === "maintenance" && known.state !== "active"))
-    throw new PropertyError("name", `The engine renames only an active domain, and this one's status is ${status}.`);
+    throw new PropertyError(input, `The engine ${verb} only an active domain, and this one's status is ${status}.`);
 }

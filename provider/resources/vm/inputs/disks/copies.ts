@@ -16,15 +16,23 @@ async function collectionOf({ engine, directory, known }: VmPlan): Promise<strin
   return exported && `${vms}/${exported.id}/disks`;
 }
 
-/** The names at the source. Undefined where they cannot be read, as in an OVA file or an export still to be made. */
-export async function namesOfCopiedDisks(step: VmPlan): Promise<string[] | undefined> {
+export interface CopiedDisk {
+  name: string;
+  size: number | undefined;
+}
+
+/** The disks at the source. Undefined where they cannot be read, as in an OVA file or an export still to be made. */
+export async function copiedDisks(step: VmPlan): Promise<CopiedDisk[] | undefined> {
   if (COPY_SOURCES.some(step.isUnknown)) return undefined;
   const { repository, backup, vm } = step.known.fromBackup ?? {};
-  if (repository) return (await new Repository(repository).choose({ backup, vm })).manifest.disks.map((it) => it.name);
+  if (repository) return (await new Repository(repository).choose({ backup, vm })).manifest.disks;
   try {
     const collection = await collectionOf(step);
     if (!collection) return undefined;
-    return (await step.engine.list("Disk", collection)).map(({ alias, name }) => alias ?? name ?? "");
+    return (await step.engine.list("Disk", collection)).map(({ alias, name, provisioned_size: size }) => ({
+      name: alias ?? name ?? "",
+      size,
+    }));
   } catch (error) {
     if (error instanceof EngineError && error.status !== undefined) return undefined;
     throw error;

@@ -7,7 +7,7 @@ import { planSpace } from "../../../storage/disk/space";
 import { descriptionProblem, DISK_DESCRIPTION_LENGTH, diskNameProblem } from "../../../storage/disk/texts";
 import type { Edit, SomeVm, VmPlan } from "../block";
 import { sourceTemplateOf } from "../source";
-import { COPY_SOURCES, namesOfCopiedDisks } from "./copies";
+import { copiedDisks, COPY_SOURCES } from "./copies";
 import { matchDisks } from "./matching";
 import { isInherited, notedDisk, ownableIn } from "./ownership";
 import { domainFor, inheritedOverrides, keyFor, templateDisks } from "./placing";
@@ -93,6 +93,11 @@ function refuseTexts(key: string, entry: InlineDisk, old: InlineDisk | undefined
   }
 }
 
+function refuseSizeless(key: string, holder: string, names: string[]): never {
+  const hint = names.length > 0 ? ` The ${holder}'s disks are named ${listed(names)}.` : "";
+  throw new PropertyError(["disks", key, "size"], `It is required for a new disk.${hint}`);
+}
+
 function tellOfAddition(step: VmPlan, key: string, inherited: string[]): void {
   if (!step.preview || inherited.length === 0) return;
   step.inform(
@@ -101,27 +106,30 @@ function tellOfAddition(step: VmPlan, key: string, inherited: string[]): void {
   );
 }
 
-/** A copy's disks exist only once it is made, so all that can be checked is which of them the entries mean. */
+/** A copy's disks exist only once it is made, so the entries are checked against those of its source. */
 async function planCopiedDisks(step: VmPlan): Promise<void> {
   const entries = Object.entries(step.known.disks ?? {}).filter(([key]) => !step.isUnknown(["disks", key, "name"]));
   if (entries.length === 0) return;
-  const names = await namesOfCopiedDisks(step);
-  if (!names) {
+  const disks = await copiedDisks(step);
+  if (!disks) {
     if (step.preview)
       step.inform(
         `The disks of the VM's source cannot be read yet. An entry of ${inputName("disks")} that names none of them adds a new, empty disk.`,
       );
     return;
   }
+  const names = disks.map(({ name }) => name);
   const meant = matchDisks(
     entries,
-    names.map((name) => ({ name, inherited: true })),
+    disks.map((disk) => ({ ...disk, inherited: true })),
   );
   for (const [key, entry = {}] of entries) {
-    const name = meant.get(key)?.name;
+    const { name, size } = meant.get(key) ?? {};
+    refuseShrink(entry.size, size, ["disks", key]);
     const { description } = entry;
     if (name !== undefined) refuseTexts(key, entry, { name, description });
     else if (!names.some((it) => `${it}_${step.known.name}` === (entry.name ?? key))) {
+      if (!step.declares(["disks", key, "size"])) refuseSizeless(key, "source", names);
       refuseTexts(key, entry, undefined);
       tellOfAddition(step, key, names);
     }
@@ -149,11 +157,8 @@ async function planEntry(step: VmPlan, key: string, entry: InlineDisk, held: Hel
     if (preview) step.inform(`Disk ${key} (${formerId}) was detached by somebody else, and will be attached again.`);
     return;
   }
-  if (!step.declares([...at, "size"])) {
-    const names = held.attachments.map(({ disk }) => `${disk?.alias}`);
-    const hint = names.length > 0 ? ` The ${current ? "VM" : "template"}'s disks are named ${listed(names)}.` : "";
-    throw new PropertyError([...at, "size"], `It is required for a new disk.${hint}`);
-  }
+  const names = held.attachments.map(({ disk }) => `${disk?.alias}`);
+  if (!step.declares([...at, "size"])) refuseSizeless(key, current ? "VM" : "template", names);
   refuseTexts(key, entry, undefined);
   const inherited = held.attachments.filter(({ id }) => !current || isInherited(step, id));
   tellOfAddition(
