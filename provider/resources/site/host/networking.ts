@@ -117,9 +117,9 @@ function attachmentBody(step: Step, index: number, wanted: Attachment, held?: Ne
   // The engine replaces both families at once, so what is not declared is sent back as it is.
   const assignments = FAMILIES.map((family) => {
     const [given, kept]: (Addresses | undefined)[] = [wanted[family], held && addressesOf(held, family)];
-    if (given?.address === undefined) return assignmentFor(family, given?.method ? given : (kept ?? {}));
     const keepsGateway = !step.changes.clears(["networks", index, family, "gateway"]);
-    return assignmentFor(family, { ...given, gateway: given.gateway ?? (keepsGateway ? kept?.gateway : undefined) });
+    const gateway = given?.gateway ?? (keepsGateway ? kept?.gateway : undefined);
+    return assignmentFor(family, { ...((given?.address ?? given?.method) ? given : kept), gateway });
   });
   return {
     id: held?.id,
