@@ -1,4 +1,4 @@
-import type { Api } from "./engine";
+import type { Accepted, Api, Engine } from "./engine";
 import { EngineError } from "./errors";
 import { latest } from "./events";
 import { Gathering } from "./gathering";
@@ -38,6 +38,19 @@ export class JobWatch {
     }
     const events = await latest(api, searchFor(ids), ids.length * EVENTS_PER_REQUEST);
     return ids.filter((id) => events.some((event) => event.correlation_id === id && event.severity === "error"));
+  }
+}
+
+/** For work that goes on after its object looks ready. False where the engine does not show the job. */
+export async function isStillAtWork(engine: Engine, { correlationId }: Accepted): Promise<boolean> {
+  if (!supports(await engine.version(), "jobSearch")) return false;
+  try {
+    return (await engine.list("Job", "jobs", { search: searchFor([correlationId]) })).some(
+      (it) => it.status === "started",
+    );
+  } catch (error) {
+    if (error instanceof EngineError && error.kind === "refused") return false;
+    throw error;
   }
 }
 

@@ -26,7 +26,7 @@ test("settings of a VM that do not go together", async () => {
   const { id } = await site.rest.post("/vms", vmXml("<bios><type>q35_sea_bios</type></bios>"));
   const bochs = "<vm><display><video_type>bochs</video_type></display></vm>";
   expect(await site.outcome("PUT", `/vms/${id}`, bochs)).toMatch(/^400 .*firmware/);
-  await site.run("delete", `/vms/${id}`);
+  await site.rest.delete(`/vms/${id}`);
 });
 
 test("a running VM takes no cores that its host lacks, and no CPUs at all if they are dedicated", async () => {

@@ -236,13 +236,15 @@ siteTest("the guest really gets a changed password, and not its template's", asy
   expect(vm.outputs.pendingChanges).toEqual([]);
 });
 
-siteTest("the first boot gets the declared kind of set-up, whatever the operating system", async (site) => {
-  for (const [input, kind] of [
-    ["sysprep", "sysprep"],
-    ["ignition", "ignition"],
+siteTest("the first boot gets the declared kind of set-up, if it is that of the operating system", async (site) => {
+  for (const [kind, type] of [
+    ["sysprep", "windows_2012R2x64"],
+    ["ignition", "rhcos_x64"],
   ] as const) {
-    const vm = await site.create(input, { ...runningVm, [input]: { hostName: "guest" } });
+    const inputs = { ...runningVm, [kind]: { hostName: "guest" } };
+    const vm = await site.create(kind, { ...inputs, os: { type } });
     expect(site.boots(vm)).toMatchObject([{ kind, initialization: { host_name: "guest" } }]);
+    expect(site.boots(await site.create(`other-${kind}`, inputs))).toEqual([{ kind: "none" }]);
   }
 });
 

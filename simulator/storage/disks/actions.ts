@@ -24,6 +24,7 @@ import { dropDisk } from "./remove";
 import { assertDomainsActive, assertShapeFits, diskProfileFor, findDomain } from "./rules";
 
 const MOVE: Operation = { name: "moveDisk", seconds: 20 };
+const FINISH_LIVE_MOVE: Operation = { name: "finishLiveMove", seconds: 10 };
 const COPY: Operation = { name: "copyDisk", seconds: 15 };
 const CONVERT: Operation = { name: "convertDisk", seconds: 30 };
 const SPARSIFY: Operation = { name: "sparsifyDisk", seconds: 10 };
@@ -50,7 +51,13 @@ function targetOf(engine: Engine, disk: DiskRecord, sent: Action, verb: "move" |
 }
 
 /** Keeps the disk locked and the job running. The disk ends up `ok` whether or not `work` reports success. */
-function runLocked(engine: Engine, disk: DiskRecord, job: RunningJob, operation: Operation, work: () => boolean): void {
+function runLocked(
+  engine: Engine,
+  disk: DiskRecord,
+  job: Pick<RunningJob, "hold" | "fail" | "finish">,
+  operation: Operation,
+  work: () => boolean,
+): void {
   lockDisk(disk, operation.name);
   job.hold();
   engine.clock.after(operation, () => {
@@ -84,24 +91,40 @@ export function moveDisk(request: Request, disk: DiskRecord, sent: Action): void
   assertShapeFits(engine, action, target, { ...bottom, sparse, backup, shareable: disk.shareable });
   const profileId = diskProfileFor(engine, action, target, sent.disk_profile?.id);
   const fails = hostFails(engine, "moveImage", disk.alias, disk.id);
-  runLocked(engine, disk, request.job(`Moving Disk ${disk.alias} to ${target.name}`), MOVE, () => {
-    const about = aboutDomain(engine, target.id);
-    const what = `disk ${disk.alias} to domain ${target.name}.`;
-    if (fails) {
-      request.event({
-        ...about,
-        ...AS_ERROR,
-        code: 2011,
-        description: `User ${request.user.name} have failed to move ${what}`,
-      });
-      return false;
-    }
-    Object.assign(disk, { domainIds: [target.id], diskProfileId: profileId });
-    bottom.sparse = sparse;
-    reportLayer(engine, bottom);
-    request.event({ ...about, code: 2010, description: `User ${request.user.name} finished moving ${what}` });
-    return true;
-  });
+  const job = request.job(`Moving Disk ${disk.alias} to ${target.name}`);
+  const isLive = vmsOf(engine, disk).some((vm) => isPluggedLive(vm, disk.id));
+  // After a live move the disk shows as `ok` on the target, while the engine merges the snapshot that it took for it.
+  const finishLive = (): void => {
+    const release = engine.locks.hold(disk.id, `Disk ${disk.alias} is being moved or copied.`);
+    engine.clock.after(FINISH_LIVE_MOVE, () => {
+      release();
+      job.finish();
+    });
+  };
+  runLocked(
+    engine,
+    disk,
+    isLive ? { hold: () => job.hold(), fail: () => job.fail(), finish: finishLive } : job,
+    MOVE,
+    () => {
+      const about = aboutDomain(engine, target.id);
+      const what = `disk ${disk.alias} to domain ${target.name}.`;
+      if (fails) {
+        request.event({
+          ...about,
+          ...AS_ERROR,
+          code: 2011,
+          description: `User ${request.user.name} have failed to move ${what}`,
+        });
+        return false;
+      }
+      Object.assign(disk, { domainIds: [target.id], diskProfileId: profileId });
+      bottom.sparse = sparse;
+      reportLayer(engine, bottom);
+      request.event({ ...about, code: 2010, description: `User ${request.user.name} finished moving ${what}` });
+      return true;
+    },
+  );
 }
 
 /** A template's disk gains a domain. Any other becomes a new disk, whose id the caller is not told. */

@@ -1,6 +1,6 @@
 /** Changes to a disk. Each locks it and ends later, so each waits for the disk before and for the result after. */
 import type { Disk } from "../../../../model";
-import { EngineError, type Accepted, type Engine } from "../../../api";
+import { EngineError, isStillAtWork, type Accepted, type Engine } from "../../../api";
 import { kinds, pathOf } from "../../../lifecycle";
 
 /** Refusals that pass by themselves: the VM, the domain or the data center is between two states. */
@@ -87,10 +87,10 @@ export async function moveDisk(engine: Engine, id: string, domainId: string, pro
       tookEffect: async () => isThere(await waitForDisk(engine, id, { doing })),
     },
   );
-  // A failed move ends in `ok` too, and a live one unlocks the disk between its phases.
+  // A failed move ends in `ok` too, and a live one shows the disk as `ok` while it still has a snapshot to merge.
   const until = async (now: Disk): Promise<boolean> => {
     if (!isThere(now)) await throwLoggedFailure(engine, after, doing);
-    return isThere(now);
+    return isThere(now) && !(await isStillAtWork(engine, after));
   };
   return waitForDisk(engine, id, { doing, after, until });
 }
