@@ -18,6 +18,7 @@ const PIECES = ["<&>", "\"'", "*", " or ", "\n", "\r\n", "\t", "😀", "é", "]]
 const CHECKED_BY_THE_ENGINE = [
   "User.name",
   "Group.name",
+  "Host.networks[].properties[]",
   "Snapshot.disks[]",
   "Vm.fromExport.vm",
   "Vm.fromExport.ovaPath",

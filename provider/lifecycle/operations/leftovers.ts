@@ -150,7 +150,7 @@ export class Leftovers {
 
   private async inScope(name?: string): Promise<Located[]> {
     const { resource, kind, context, wanted } = this;
-    const within = kind.scope ? await scopeOf(resource, context, wanted) : NOWHERE;
+    const within = kind.scope || kind.nested ? await scopeOf(resource, context, wanted) : NOWHERE;
     const isPlaced = within && (!kind.nested || (kind.owner && within.has(kind.owner)));
     return isPlaced ? unlessDenied(context.directory.all(kind, within, name)) : [];
   }
