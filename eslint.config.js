@@ -20,7 +20,10 @@ module.exports = typescript.config(
   { plugins: { layout: { rules: { "one-way-areas": oneWayAreas } } } },
   {
     files: ["**/*.js"],
-    languageOptions: { sourceType: "commonjs", globals: { process: "readonly", __dirname: "readonly" } },
+    languageOptions: {
+      sourceType: "commonjs",
+      globals: { process: "readonly", __dirname: "readonly", __filename: "readonly" },
+    },
   },
   {
     files: ["**/*.ts"],

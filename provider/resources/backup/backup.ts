@@ -27,7 +27,7 @@ import {
   text,
 } from "../../lifecycle";
 import { folderPath, methodProperties, planStrategy, REPOSITORY, sameFolder } from "./properties";
-import { planSnapshotOf } from "../vm/stateless-source";
+import { planSnapshotOf } from "./stateless-source";
 
 /** Kept in the resource's notes too, for a machine on which the repository is not mounted. */
 const summarySchema = z.object({

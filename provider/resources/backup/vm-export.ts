@@ -17,7 +17,7 @@ import {
 } from "../../lifecycle";
 import { planSameDataCenter } from "../storage/same-data-center";
 import { absolutePath, requireAdministrator } from "./properties";
-import { planSnapshotOf } from "../vm/stateless-source";
+import { planSnapshotOf } from "./stateless-source";
 
 /** The id is `DOMAIN-ID/VM-ID`, or `HOST-ID:PATH` for an OVA. */
 interface Found {

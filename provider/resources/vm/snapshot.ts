@@ -17,7 +17,7 @@ import {
   warnOfRefusal,
   type Context,
 } from "../../lifecycle";
-import { planSnapshotOf } from "./stateless-source";
+import { planSnapshotOf } from "../backup/stateless-source";
 import { IN_TRANSITION } from "../storage/disk/edits";
 import { descriptionProblem } from "../storage/disk/texts";
 import { attachmentsOf, attachmentsTo, isRunning, onVm } from "./neighbours";
