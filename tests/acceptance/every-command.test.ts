@@ -14,7 +14,8 @@ commandTest("every command works on a running stateless VM", {}, async (site) =>
     const attachment = await stack.resource("DiskAttachment").import("web/data");
     const snapshot = { vm, description: "now" };
     const writes = await site.writesOf(async () => {
-      expect((await stack.invoke("getSnapshots", { vm })).ids).toEqual([]);
+      const held = (await site.rest.list(`/vms/${vm}/snapshots`)).map(({ id }) => `${vm}/${id}`);
+      expect((await stack.invoke("getSnapshots", { vm })).ids.toSorted()).toEqual(held.sort());
       await expect(attachment.destroy()).rejects.toThrow(/running stateless.*Stop the VM first/);
       await expect(stack.resource("Template").preview({ vm })).rejects.toThrow(/needs it stopped/);
       for (const [type, inputs] of Object.entries({
@@ -35,9 +36,11 @@ commandTest("every command works for a user with no administrator role", { env: 
   expect(await expectHelper(site.project, 0, "doctor")).toMatch(/Has the roles .*DiskCreator.*UserVmManager/);
   const stack = new Driver({ ...site.simulator.env, ...ALICE });
   await everyCommand(site, { cloudInit: { hostName: "web" } }, withData, async (vm) => {
-    const argumentsOf = (name: string) =>
-      /^getHost[A-Z]/.test(name) ? { host: "host1" } : OF_A_VM.includes(name) ? { vm } : {};
-    const lists = lookups.map(({ name }) => name).filter((name) => /s$|Engine/.test(name));
+    const argumentsOf = (name: string) => {
+      if (name === "getIscsiTargets") return { host: "host1", address: "san.example.com" };
+      return /^getHost[A-Z]/.test(name) ? { host: "host1" } : OF_A_VM.includes(name) ? { vm } : {};
+    };
+    const lists = lookups.map(({ name }) => name).filter((name) => /s$|Engine/.test(name) && name !== "getQos");
     const failures = await stack.together(() =>
       Promise.all(
         lists.map((name) =>

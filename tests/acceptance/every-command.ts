@@ -47,7 +47,8 @@ export function commandTest(
   );
 }
 
-export const web = (inputs: Json) => vm({ ...runningVm, name: "web", rebootPolicy: "reboot", ...inputs });
+export const web = (inputs: Json) =>
+  vm({ ...runningVm, name: "web", rebootPolicy: "reboot", ...inputs }, { deleteBeforeReplace: true });
 
 export const withData = {
   data: declare("Disk", { name: "data", ...entry }),
@@ -90,7 +91,8 @@ async function discoverAndImport(site: CliSite) {
     const { resources } = JSON.parse(readFileSync(join(other.folder, "import.json"), "utf8"));
     expect(resources.map(({ name }: Json) => name)).toContain("vm-web");
     expect(resources.filter(({ type }: Json) => type.endsWith(":Snapshot"))).toEqual([]);
-    await other.pulumi("import", "--file", "import.json", "--out", "Main.yaml", "--yes", "--skip-preview");
+    await other.pulumi("import", "--file", "import.json", "--out", "imported.yaml", "--yes", "--skip-preview");
+    await expectHelper(other, 0, "mend-yaml", "imported.yaml", "Main.yaml");
     await other.pulumi("preview", "--expect-no-changes", "--diff");
   });
   expect(writes).toEqual([]);

@@ -120,6 +120,7 @@ export const cases = [
       const host = await subject.rest.get(`/hosts/${subject.id.split(":")[0]}`);
       return latest.description.endsWith(`${subject.outputs.ovaPath} on Host ${host.name}`);
     },
+    isRemovable: ({ outputs }) => !outputs.ovaPath,
     remove: (subject) => subject.rest.delete(exportedPath(subject)),
   }),
 ];

@@ -18,6 +18,7 @@ export const STAYING: [resource: RegExp, input: RegExp, page: string, words: str
 export const LEFT_BY: [declared: string, input: RegExp, page: string, words: string][] = [
   ["instanceType", /^(memory|cpu\.\w+|ioThreads)$/, "vms.md", "keeps the sizes that the type gave it"],
   ["display", /^display\.videoType$/, "vms.md", "the card depends on when the protocol was set"],
+  ["nics", /^nics\.[^.]+\.vnicProfile$/, "vms.md", "does not go back to the profile that it inherited"],
   ["schedulingPolicy", /^schedulingProperties\./, "infrastructure.md", "cannot drop a scheduling property"],
   ["schedulingProperties", /^schedulingProperties\./, "infrastructure.md", "cannot drop a scheduling property"],
 ];

@@ -57,6 +57,8 @@ export interface Case<Given = Record<string, string>> {
   steps(given: Given): Step[];
   /** Removes the object behind the provider's back. By default, a DELETE of its path. */
   remove?(subject: Subject): Promise<unknown>;
+  /** False for an object that nobody can remove through the engine. */
+  isRemovable?(subject: Subject): boolean;
   /** Whether the object is there. By default, whether a GET of its path succeeds. */
   exists?(subject: Subject): Promise<boolean>;
   /** Import ids to try besides the resource's own id, such as its name. */

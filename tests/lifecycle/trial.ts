@@ -142,6 +142,7 @@ export class Trial {
 
   /** The new object must be like the one that came by all the changes. A drawn program may make none. */
   async loseAndRemake({ isDrawn = false } = {}) {
+    if (this.subjectCase.isRemovable?.(this.subject) === false) return;
     const [way, changed] = [this.way, await this.portrait()];
     await (this.subjectCase.remove ? this.subjectCase.remove(this.subject) : this.site.rest.delete(this.subject.path));
     this.site.simulator.settle();
@@ -187,7 +188,10 @@ export class Trial {
 
   /** The outputs of what is declared also stay as they are through the refresh. */
   async expectSettled() {
-    const names = Object.keys(this.inputs).filter((name) => this.inputs[name] !== undefined);
+    // Writing out the default of a setting is no update, so its output comes only with the next refresh.
+    const isDue = (name: string) =>
+      this.managed.outputs[name] !== undefined || !propertyAt(this.subjectCase.resource, [name]).property.writeOnly;
+    const names = Object.keys(this.inputs).filter((name) => this.inputs[name] !== undefined && isDue(name));
     const declared = () => Object.fromEntries(names.map((name) => [name, this.managed.outputs[name]]));
     const before = declared();
     await expectSettled(this.managed, this.inputs);

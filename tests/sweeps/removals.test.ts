@@ -23,14 +23,19 @@ for (const subject of allCases()) {
     const stages = stagesOf(subject, given);
     const trial = new Trial(subject, site, stages.at(-1), {});
     await session.essential("create", () => trial.create());
+    // What cannot go together is not taken out one by one, which may leave a program that no new object fits.
+    const staying: string[] = [];
     for (const step of subject.steps(given).toReversed()) {
-      const inputs = Object.keys(step.set).filter((it) => has(trial.inputs, it) && !has(stages[0], it));
+      const inputs = Object.keys(step.set).filter(
+        (it) => has(trial.inputs, it) && !has(stages[0], it) && !staying.includes(it),
+      );
       if (step.expect || inputs.length === 0) continue;
       const set = Object.fromEntries(inputs.map((it) => [it, undefined]));
       await changeStep(session, trial, titleOf({ set }), async () => {
         const next = pruned(edited(trial.inputs, set), stages[0]);
         const refusal = await trial.refusalOf(next);
         if (!refusal) return trial.apply(next);
+        staying.push(...inputs);
         expect(refusal.message).toMatch(new RegExp(inputs.flatMap((it) => it.match(/[a-z]\w+/gi)).join("|")));
       });
     }

@@ -11,7 +11,9 @@ import {
   propertiesOf,
   reference,
   text,
+  warnOfRefusal,
   type Context,
+  type PlanStep,
 } from "../../lifecycle";
 import { planBricks } from "./gluster-bricks";
 
@@ -58,6 +60,13 @@ async function domainsOn({ engine }: Context, { name, cluster }: GlusterVolume):
     .filter(({ storage }) => storage?.type === "glusterfs" && !foreign.includes(storage.address))
     .filter(({ storage }) => storage?.path?.replace(/^.*:/, "").split("/").find(Boolean) === name)
     .map((domain) => String(domain.name));
+}
+
+/** The engine has one of the cluster's hosts make every change to a volume. */
+async function foreseeNoHost(step: PlanStep<GlusterVolume, object>, { cluster }: GlusterVolume): Promise<void> {
+  const hosts = await step.engine.list("Host", "hosts");
+  if (!hosts.some((host) => host.cluster?.id === cluster?.id && host.status === "up"))
+    warnOfRefusal(step, ["cluster"], "None of its hosts is up to change the volume", "one is activated first");
 }
 
 export const glusterVolume = defineResource({
@@ -130,6 +139,7 @@ export const glusterVolume = defineResource({
   async plan(step) {
     const { current, changes, known, preview } = step;
     if (!current) return planBricks(step);
+    if (preview && changes.has("options", "state")) await foreseeNoHost(step, current.entity);
     if (known.state !== "down" || !changes.has("state")) return;
     const domains = await domainsOn(step, current.entity);
     if (preview && domains.length > 0) step.warn(`Stopping the volume cuts off the storage domain ${listed(domains)}.`);

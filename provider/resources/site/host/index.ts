@@ -25,7 +25,14 @@ import { removingDomainsOf } from "../../storage/storage-domain/turns";
 import { agentsOf, fenceAgent, putAgents, removeAgents } from "./fence-agents";
 import { foresee } from "./foresee";
 import { foreseeNetworks } from "./foresee-networks";
-import { checkLayout, layoutOf, NETWORKING, observeNetworking, updateNetworking } from "./networking";
+import {
+  checkLayout,
+  keepingManagement,
+  layoutOf,
+  NETWORKING,
+  observeNetworking,
+  updateNetworking,
+} from "./networking";
 import { properties, type HostValues } from "./properties";
 import { atRest, awaitInstallation, bringUp, credentials, dataCenterOf, enterMaintenance, reinstall } from "./status";
 import { validate } from "./validate";
@@ -118,8 +125,9 @@ export const host = defineResource({
     }
     if (changes.has(...NETWORKING)) {
       const layout = current ? await layoutOf(engine, current.entity) : { nics: [], attachments: [] };
-      if (!NETWORKING.some((input) => step.isUnknown(input))) await checkLayout(step, known, layout);
-      if (preview) await foreseeNetworks(step, layout);
+      const effective = { ...step, changes: (await keepingManagement(step, current?.entity)).effective };
+      if (!NETWORKING.some((input) => step.isUnknown(input))) await checkLayout(effective, known, layout);
+      if (preview) await foreseeNetworks(effective, layout);
     }
     if (preview) await foresee(step);
     if (!current) return;

@@ -163,24 +163,36 @@ function changeFor(step: Step, layout: Layout, kept: readonly string[]): Action 
   return Object.fromEntries(Object.entries(change).filter(([, items]) => Array.isArray(items) && items.length > 0));
 }
 
-async function managementNetworks({ engine, entity }: Step): Promise<string[]> {
-  const networks = await engine.list("Network", `clusters/${entity.cluster?.id}/networks`);
+async function managementNetworks(engine: Step["engine"], host: Host): Promise<string[]> {
+  const networks = await engine.list("Network", `clusters/${host.cluster?.id}/networks`);
   const hasRole = atLeast(await engine.version(), "3.6");
   return networks
     .filter(({ usages, name = "" }) => (hasRole ? usages?.includes("management") : /^(ovirtmgmt|rhevm)$/.test(name)))
     .flatMap(({ id }) => id ?? []);
 }
 
+/** A management network that leaves the program is `kept` on the host, and `effective` are the other changes. */
+export async function keepingManagement(
+  { engine, changes }: Pick<Step, "engine" | "changes">,
+  host: Host | undefined,
+): Promise<{ kept: string[]; effective: Changes }> {
+  const removed = changes.removedFrom("networks");
+  const management = host && removed.length > 0 ? await managementNetworks(engine, host) : [];
+  const kept = management.filter((id) => removed.includes(id));
+  return {
+    kept,
+    effective: changes.where(({ kind, identity }) => kind !== "delete" || !kept.includes(String(identity))),
+  };
+}
+
 /** Tells whether anything was sent. */
 export async function updateNetworking(step: Step): Promise<boolean> {
   const { engine, entity, changes, wanted, label } = step;
   if (!changes.has(...NETWORKING)) return false;
-  const removed = changes.removedFrom("networks");
-  const kept = removed.length > 0 ? (await managementNetworks(step)).filter((id) => removed.includes(id)) : [];
+  const { kept, effective } = await keepingManagement(step, entity);
   if (kept.length > 0) step.warn(`The management network stays on ${label} as it is, although it is no longer listed.`);
   const layout = await layoutOf(engine, entity);
-  const staying = changes.where(({ kind, identity }) => kind !== "delete" || !kept.includes(String(identity)));
-  await checkLayout({ ...step, changes: staying }, wanted, layout);
+  await checkLayout({ ...step, changes: effective }, wanted, layout);
   release(step, "networks", kept);
   // Taken out of the program, the option returns to its default and so is still there.
   const losesMiimon = (name: string): boolean => changes.removedFrom(["bonds", name, "options"]).includes("miimon");

@@ -164,7 +164,7 @@ export const diskProperties = {
     description: "Which SCSI commands a guest may pass through to a direct LUN.",
     path: "sgio",
     // The engine stores "disabled" as no value.
-    read: (disk) => disk.sgio ?? (disk.lun_storage && "disabled"),
+    read: (disk) => disk.sgio ?? "disabled",
     engineDefault: "disabled",
   }),
   contentType: output(text(), {

@@ -92,7 +92,7 @@ async function planNew(step: Step): Promise<void> {
 }
 
 export async function planTemplate(step: Step): Promise<void> {
-  const { known, current, changes, declares } = step;
+  const { known, current, changes } = step;
   if (known.os?.type && changes.has("os.type")) await knownOsType(step, known.os.type);
   planDescription(step);
   if (!current) return planNew(step);
@@ -100,6 +100,6 @@ export async function planTemplate(step: Step): Promise<void> {
   planMemory(step, current.actual.memory);
   await planMachine(step, current.entity, true);
   const { memory = Infinity, guaranteedMemory = 0 } = current.actual;
-  if (changes.has() && guaranteedMemory > memory && !declares("memory") && !changes.has("guaranteedMemory"))
+  if (changes.has() && guaranteedMemory > memory && !changes.has("memory", "guaranteedMemory"))
     throw new PropertyError("guaranteedMemory", "It is more than the memory, and the engine edits no such template.");
 }
