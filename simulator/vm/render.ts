@@ -53,7 +53,7 @@ export function vmFor(request: Request, vm: VmRecord, nextRun = false): Vm {
   if (pending) view.creation_time = wholeSeconds(vm.creationTime);
   if (request.filtered) view.host = view.placement_policy = undefined;
   if (!request.allContent) return view;
-  if (!pending && !request.filtered && vm.status !== "image_locked") {
+  if (!pending && vm.status !== "image_locked") {
     view.initialization = {
       ...view.initialization,
       configuration: { type: "ovf", data: writeOvf(request.engine, vm) },

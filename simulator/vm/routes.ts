@@ -113,7 +113,13 @@ function vmRoutes(router: Router): void {
   router.put("vms/:vm", async (request) => {
     const [vm, nextRun] = [vmOf(request), request.flag("next_run")];
     await updateVm(request, vm, request.body("Vm"), nextRun);
-    return ok("Vm", vmFor(request, vm, nextRun));
+    const view = vmFor(request, vm, nextRun);
+    // A plain user can read the OVF, but the recorded reply to such a user's update has none.
+    if (request.filtered && view.initialization?.configuration) {
+      const { configuration: _ovf, ...declared } = view.initialization;
+      view.initialization = Object.keys(declared).length > 0 ? declared : undefined;
+    }
+    return ok("Vm", view);
   });
   router.delete("vms/:vm", (request) => {
     removeVm(request, vmOf(request));
