@@ -1,5 +1,6 @@
 /** The real engine, as it is. */
 import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Agent, request } from "undici";
 import type { Front } from "../../simulator";
 import { Rest } from "../support/rest";
@@ -11,13 +12,18 @@ const OF_ONE_HOP = /^(host|connection|keep-alive|content-length|transfer-encodin
 const passing = (headers: object): Record<string, string> =>
   Object.fromEntries(Object.entries(headers).filter(([name]) => !OF_ONE_HOP.test(name)));
 
-/** A list fails as a whole if anybody's domain or pool goes while it is read, so such a read is sent again. */
+/**
+ * Two requests are sent again. A list fails as a whole if anybody's domain or pool goes while it is read. And a domain
+ * is busy whenever the engine saves its VMs' configurations there.
+ */
 export const restOver = (front: Front, more: () => Record<string, string>) =>
   new Rest(async (method, path, body, headers) => {
     for (let attempt = 1; ; attempt++) {
       const reply = await front({ method, path: API + path, body, headers: { ...more(), ...headers } });
       const isTorn = method === "GET" && /^\/\w+(\?|$)/.test(path) && [404, 500].includes(reply.status);
-      if (!isTorn || attempt === 4) return reply;
+      const isBusy = reply.status === 409 && reply.body.includes("running tasks on this Storage");
+      if (isBusy && attempt < 30) await sleep(2000);
+      else if (!isTorn || attempt >= 4) return reply;
     }
   });
 

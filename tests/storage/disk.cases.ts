@@ -3,6 +3,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { computeFixtures } from "../support/compute";
+import { iscsiLun } from "../support/hardware";
 import { makeRaw, MiB } from "../support/images";
 import { lifecycleCase, type Subject } from "../lifecycle/table";
 
@@ -133,15 +134,14 @@ export const cases = [
     resource: "Disk",
     title: "as a direct LUN",
     since: "4.4",
-    given: async ({ rest }) => ({ free: (await computeFixtures(rest).freeLuns())[0]! }),
     inputs: () => ({ name: "san", lun: { id: "36001", ...portal } }),
-    steps: ({ free }) => [
+    steps: () => [
       { set: { description: "LUN" }, seen: { description: "LUN" }, drift: disk("<description/>") },
       { set: { sgio: "unfiltered" }, seen: { sgio: "unfiltered" }, drift: disk("<sgio>filtered</sgio>") },
       { set: { "lun.id": "36002" }, expect: "replace", seen: { [`${LUN}.id`]: "36002", [`${LUN}.port`]: "3260" } },
       {
         set: {
-          "lun.id": free,
+          "lun.id": iscsiLun(1),
           "lun.address": "san2.example.com",
           "lun.port": 3261,
           "lun.target": "iqn.2024-01.com.example:b",
@@ -155,7 +155,7 @@ export const cases = [
           [`${LUN}.target`]: "iqn.2024-01.com.example:b",
         },
       },
-      { set: { "lun.host": "host1" }, seen: { [`${LUN}.id`]: free } },
+      { set: { "lun.host": "host1" }, seen: { [`${LUN}.id`]: iscsiLun(1) } },
     ],
   }),
 ];

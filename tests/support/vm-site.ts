@@ -27,6 +27,9 @@ export class VmSite {
   async run(method: "post" | "put" | "delete", path: string, xml?: string): Promise<Xml> {
     const reply = await this.rest[method](path, xml!);
     this.simulator.settle();
+    // A real engine answers a stop, and ends its job, before the host reports the VM as down.
+    if (this.simulator.isReal && path.endsWith("/stop"))
+      await this.rest.waitFor(path.replace(/\/stop$/, ""), ({ status }) => status === "down");
     return reply;
   }
 

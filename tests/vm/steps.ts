@@ -14,6 +14,7 @@ export async function act(subject: Subject, action: string) {
 /** For what the engine refuses, loses or hides while the VM runs. */
 export function whileStopped(tamper: string | ((subject: Subject) => Promise<unknown>)) {
   return async (subject: Subject) => {
+    subject.simulator.settle();
     const ran = (await subject.rest.get(subject.path)).status === "up";
     if (ran) await act(subject, "stop");
     await (typeof tamper === "string" ? subject.rest.put(subject.path, tamper) : tamper(subject));

@@ -8,6 +8,7 @@ import {
   describeLun,
   domainOfLun,
 } from "../../inventory/infrastructure/queries";
+import { FC_LUNS, ISCSI_LUNS } from "../../inventory/infrastructure/hardware";
 import { domains } from "../../inventory/infrastructure/tables";
 import { aboutDomain, aboutVm, AS_ERROR } from "../../inventory/vms/events";
 import { hostFails } from "../../inventory/vms/host-work";
@@ -149,7 +150,7 @@ function directLun(engine: Engine, { type, host, logical_units }: HostStorage): 
     throw conflict(`Cannot ${ACTION}. The provided lun is used by another disk.`);
   assertStorable([id, 255], [address, 250], [target, 128]);
   const seen = host ? describeLun(engine, id) : { active_paths: 0, discard_zeroes_data: false, paths: 0, size: 0 };
-  if (!seen) {
+  if (!seen || (host && !(type === "iscsi" ? ISCSI_LUNS : FC_LUNS).some((lun) => lun.id === id))) {
     throw badRequest(
       `Cannot ${ACTION}. The provided LUN is not visible by the specified host, please check storage server connectivity.`,
     );

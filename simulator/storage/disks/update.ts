@@ -72,9 +72,12 @@ export function updateDisk(request: Request, disk: DiskRecord, sent: Disk, alsoS
   job.hold();
   engine.clock.after(grows ? EXTEND : UPDATE, () => {
     const about = aboutDomain(engine, disk.domainIds[0]);
-    disk.updating = false;
-    unlockDisk(disk);
+    const release = (): void => {
+      disk.updating = false;
+      unlockDisk(disk);
+    };
     if (fails || !disks(engine).get(disk.id)) {
+      release();
       job.fail();
       const description = `Failed to extend size of the disk '${disk.alias}'. Disk may be in an inconsistent state.`;
       return request.event({ ...about, ...AS_ERROR, code: 370, description });
@@ -83,8 +86,14 @@ export function updateDisk(request: Request, disk: DiskRecord, sent: Disk, alsoS
     if (grows) grow(engine, disk, size);
     if (sent.qcow_version && disk.layers.at(-1)?.format === "cow") topLayer(disk).qcowVersion = sent.qcow_version;
     alsoSave?.();
-    job.finish();
-    request.event({ ...about, code: 88, description: `Disk ${disk.alias} was updated by ${request.user.name}.` });
+    const finish = (): void => {
+      release();
+      job.finish();
+      request.event({ ...about, code: 88, description: `Disk ${disk.alias} was updated by ${request.user.name}.` });
+    };
+    // The lock goes a round later. An image's status hides that, and a LUN has none.
+    if (disk.lun) engine.clock.after(UPDATE, finish);
+    else finish();
   });
 }
 

@@ -60,7 +60,10 @@ export async function updateDisk(engine: Engine, id: string, body: Disk, vmId?: 
   const after = await (vmId
     ? engine.update("DiskAttachment", pathOf(kinds.diskAttachment, `${vmId}/${id}`), { disk: body }, options)
     : engine.update("Disk", pathOf(kinds.disk, id), body, options));
-  const saved = await waitForDisk(engine, id, { doing, after, until: (now) => !!now.status || shows(now, body) });
+  // A direct LUN shows the change a few seconds before the engine lets go of it.
+  const until = async (now: Disk): Promise<boolean> =>
+    !!now.status || (shows(now, body) && !(await isStillAtWork(engine, after)));
+  const saved = await waitForDisk(engine, id, { doing, after, until });
   // A failed change unlocks the disk too.
   if (!shows(saved, body)) await throwLoggedFailure(engine, after, doing);
   return saved;
