@@ -3,7 +3,7 @@ export { connect } from "./connection";
 export type * from "./engine";
 export { Cancelled, EngineError, type EngineErrorKind, formatDuration, SettingsError, WaitTimeout } from "./errors";
 export { createDispatcher } from "./http/dispatcher";
-export { isStillAtWork } from "./jobs";
+export { awaitEndOfWork, isStillAtWork } from "./jobs";
 export { looseTerm } from "./search";
 export {
   checkSettings,

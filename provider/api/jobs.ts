@@ -54,6 +54,11 @@ export async function isStillAtWork(engine: Engine, { correlationId }: Accepted)
   }
 }
 
+/** For work that shows in the object at once, while the engine still holds its lock. */
+export async function awaitEndOfWork(engine: Engine, after: Accepted, doing: string): Promise<void> {
+  await engine.waitFor(async () => !(await isStillAtWork(engine, after)), { doing, after });
+}
+
 /** A job does not show its correlation id, so a group with a failure in it is halved until that one is alone. */
 async function byJobs(ids: string[], api: Api): Promise<string[]> {
   const jobs = await api.list("Job", "jobs", { search: searchFor(ids) });

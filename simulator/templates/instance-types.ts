@@ -25,6 +25,7 @@ import { applySettings, BLANK_SETTINGS, normalised } from "../vm/settings";
 import { validateMemory } from "../vm/validation";
 import { assertTemplateTexts } from "./template/add";
 
+const FINISH_CREATION = { name: "finishInstanceType", seconds: 3 };
 const UPDATE_VMS = { name: "updateInstanceType", seconds: 4 };
 
 function blank(): Settings {
@@ -65,6 +66,11 @@ function validate(engine: Engine, verb: string, id: string, settings: Settings):
   validateMemory(`${verb} Template`, { ...settings, guaranteedMb: 0 }, newestLevel(engine).minor);
 }
 
+/** The lock of a new type keeps off only its removal. */
+function creationOf(id: string): string {
+  return `creation of ${id}`;
+}
+
 function addressed(request: Request): InstanceTypeRecord {
   return instanceTypes(request.engine).require(request.param("type"));
 }
@@ -97,8 +103,14 @@ function routes(router: Router): void {
     const type = { id: newId(), creationTime: engine.clock.now(), settings: applySettings(blank(), body), nics: [] };
     if (body.memory_policy?.max === undefined)
       type.settings = { ...type.settings, maxMemoryMb: type.settings.memoryMb * 4 };
-    request.job(`Creation of Template ${body.name}`);
+    const job = request.job(`Creation of Template ${body.name}`);
     validate(engine, "add", type.id, type.settings);
+    job.hold();
+    const release = engine.locks.hold(creationOf(type.id), "Template ${TemplateName} is being created.");
+    engine.clock.after(FINISH_CREATION, () => {
+      release();
+      job.finish();
+    });
     return created("InstanceType", view(request, instanceTypes(engine).put(type)));
   });
 
@@ -122,7 +134,7 @@ function routes(router: Router): void {
     const { engine } = request;
     const { id, settings } = addressed(request);
     request.job(`Removing Template ${settings.name} from the system`);
-    engine.locks.assertFree("remove Template", id);
+    engine.locks.assertFree("remove Template", id, creationOf(id));
     instanceTypes(engine).delete(id);
     return done();
   });

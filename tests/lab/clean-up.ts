@@ -4,6 +4,8 @@ import { untilNone } from "./idle";
 
 const LIMIT_MS = 900_000;
 
+const isAtRest = ({ status }: Xml) => /maintenance|install_failed/.test(status);
+
 class Sweep {
   private refusal = "";
 
@@ -40,9 +42,7 @@ class Sweep {
     for (const collection of ["instancetypes", "tags", "users", "groups"]) await this.remove(`/${collection}`);
     await this.storage();
     await this.remove("/hosts", (host, path) =>
-      /maintenance|install_failed/.test(host.status)
-        ? this.send("DELETE", path)
-        : this.send("POST", `${path}/deactivate`),
+      isAtRest(host) ? this.send("DELETE", path) : this.send("POST", `${path}/deactivate`),
     );
     for (const collection of ["clusters", "datacenters", "networks", "vnicprofiles", "cpuprofiles", "diskprofiles"])
       await this.remove(`/${collection}`);
@@ -56,6 +56,22 @@ class Sweep {
     if ((await this.left("/storagedomains")).length === 0) return;
     for (const { id } of await this.rest.list("/datacenters")) {
       const attached = `/datacenters/${id}/storagedomains`;
+      // With no working host, a domain can neither go into maintenance nor leave.
+      if (
+        (await this.left(attached)).some(({ master, status }) => master === "true" && /inactive|unknown/.test(status))
+      ) {
+        await this.remove(
+          "/hosts",
+          (_, path) => this.send("POST", `${path}/deactivate`),
+          (host) => !isAtRest(host),
+        );
+        await this.remove(
+          "/datacenters",
+          (_, path) => this.send("DELETE", `${path}?force=true`),
+          (it) => it.id === id,
+        );
+        continue;
+      }
       const detach = (domain: Xml, path: string) =>
         domain.status === "maintenance" ? this.send("DELETE", path) : this.send("POST", `${path}/deactivate`);
       await this.remove(attached, detach, ({ master }) => master !== "true");

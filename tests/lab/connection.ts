@@ -21,7 +21,8 @@ export const restOver = (front: Front, more: () => Record<string, string>) =>
     for (let attempt = 1; ; attempt++) {
       const reply = await front({ method, path: API + path, body, headers: { ...more(), ...headers } });
       const isTorn = method === "GET" && /^\/\w+(\?|$)/.test(path) && [404, 500].includes(reply.status);
-      const isBusy = reply.status === 409 && reply.body.includes("running tasks on this Storage");
+      const isBusy =
+        reply.status === 409 && /running tasks on this Storage|OVF data is currently being updated/.test(reply.body);
       if (isBusy && attempt < 30) await sleep(2000);
       else if (!isTorn || attempt >= 4) return reply;
     }

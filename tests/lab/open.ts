@@ -12,7 +12,7 @@ import { untilIdle } from "./idle";
 import type { Lab } from "./lab-file";
 import { builtInsOf } from "./names";
 import { NotOffered } from "./not-offered";
-import type { Sandbox } from "./sandbox";
+import type { Offer, Sandbox } from "./sandbox";
 import { Steward } from "./steward";
 
 /** The tests log in with these, so that no output holds the real password. */
@@ -98,6 +98,7 @@ export async function openSite(lab: Lab, options: TestOptions): Promise<TestSimu
       openSessions: () => count("/sso/oauth/token") - count("/sso-logout"),
       addAccount: (name: string, groups: string[] = []) =>
         [name, ...groups].forEach((it) => sandbox.principals.require(it)),
+      requireOffer: (offer: Offer) => sandbox.requireOffer(offer),
       settle() {
         const ofJobs = correlationId;
         correlationId = randomUUID();

@@ -11,7 +11,9 @@ import { NotOffered } from "./not-offered";
 import { Ownership } from "./ownership";
 import { Principals } from "./principals";
 
-const EXTRAS: [LabSite["offers"][number], what: string, needs: (request: HttpRequest) => boolean][] = [
+export type Offer = LabSite["offers"][number];
+
+const EXTRAS: [Offer, what: string, needs: (request: HttpRequest) => boolean][] = [
   ["imageTransfers", "hosts that move image data", ({ path }) => /\/(imagetransfers|backups)(\?|$)/.test(path)],
   ["ova", "hosts that pack OVA files", ({ path, body }) => /externalvmimports/.test(path) || /<directory>/.test(body)],
   ["glusterVolumes", "hosts that serve Gluster", ({ path, body }) => /glustervolumes/.test(path) && body !== ""],
@@ -63,6 +65,10 @@ export class Sandbox {
     (request) => this.guarded(request),
     () => ({ authorization: `Bearer ${this.engine.token}` }),
   );
+
+  requireOffer(offer: Offer) {
+    if (!this.site.offers.includes(offer)) throw new NotOffered(EXTRAS.find(([it]) => it === offer)![1]);
+  }
 
   /** What lies in an object is known by that object's id, so the holders are read first. */
   async learnHolders() {

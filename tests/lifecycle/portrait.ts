@@ -33,6 +33,9 @@ function differences(a: Json, b: Json, path: Path = []): Path[] {
 /** `way` holds the programs that led to the changed object, and the last of them made the fresh one. */
 export function tracesOfTheWay(resource: string, way: Json[], changed: Json, fresh: Json): string[] {
   function mayDiffer(path: Path) {
+    const { key, unordered } = propertyAt(resource, path).property;
+    const entries = (inputs: Json) => new Set(valueAt(inputs, path) as Json[]);
+    if ((key || unordered) && isDeepStrictEqual(entries(changed), entries(fresh))) return true;
     if (valueAt(way.at(-1), path) !== undefined && !propertyAt(resource, path).property.shared) return false;
     const input = formatPath(path);
     if (DRAWN.test(input) || STAYING.some(([of, it]) => of.test(resource) && it.test(input))) return true;

@@ -53,7 +53,11 @@ export const cases = [
       plain("spiceProxy", "display.proxy", "http://proxy.example.com:3128", ""),
       {
         set: { hardwareRng: true },
-        seen: { "required_rng_sources.required_rng_source[1]": "hwrng" },
+        seen: async ({ rest, path }) =>
+          expect((await rest.get(path)).required_rng_sources.required_rng_source.toSorted()).toEqual([
+            "hwrng",
+            "urandom",
+          ]),
         drift: xml("<required_rng_sources/>"),
       },
       { set: { dataCenter: other }, expect: "replace", seen: { "data_center.id": other } },

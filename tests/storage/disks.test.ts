@@ -213,3 +213,10 @@ test("lost replies make nothing twice", async () => {
   // With the active snapshot and the Blank template; the template and the pool's VM have a disk each.
   expect(counts.map(({ length }) => length)).toEqual([3, 2, 2, 1]);
 });
+
+test("an edit of a direct LUN ends only when the engine has let go of it", async () => {
+  const { rest, stack } = await start({ operationMs: { updateDisk: 500 } });
+  const disk = await stack.create("Disk", "san", { lun: { id: "36001" } });
+  await disk.up({ lun: { id: "36001" }, description: "edited" });
+  expect((await rest.request("PUT", `/disks/${disk.id}`, "<disk><description/></disk>")).status).toBe(200);
+});

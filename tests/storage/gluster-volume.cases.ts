@@ -15,7 +15,8 @@ const setOption = ({ rest, path }: Subject, name: string, value: string) =>
 export const cases = [
   lifecycleCase({
     resource: "GlusterVolume",
-    async given({ rest }) {
+    async given({ rest, simulator }) {
+      simulator.requireOffer?.("glusterVolumes");
       const [[cluster], [host]] = [await rest.list("/clusters"), await rest.list("/hosts")];
       await rest.put(`/clusters/${cluster.id}`, xml("cluster", { gluster_service: true }));
       await rest.post(

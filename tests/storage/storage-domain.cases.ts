@@ -56,7 +56,8 @@ const moreLuns = (backing: string, first: string, second: string): Step[] => [
     set: { [`${backing}.luns`]: [second, first] },
     async seen({ rest, path }) {
       const units = many((await rest.get(path)).storage.volume_group.logical_units.logical_unit);
-      expect(units.map(({ id }) => id).sort()).toEqual([first, second]);
+      // A LUN is listed once for each connection.
+      expect([...new Set(units.map(({ id }) => id))].sort()).toEqual([first, second]);
     },
     cannotDrift: "The API takes a LUN from a domain only by moving its data to the others.",
   },

@@ -21,6 +21,8 @@ export interface TestSimulator extends Simulator {
   isReal?: boolean;
   /** The same with a token, which spares a real engine a login for each run. */
   tokenEnv?: Record<string, string>;
+  /** Skips the test on a lab that lacks this. For a test whose set-up would harm such a lab's hosts. */
+  requireOffer?(offer: "glusterVolumes"): void;
   /** A name that starts with this reaches a real engine as it is. */
   prefix?: string;
 }

@@ -169,3 +169,19 @@ describe("destroying a pool", () => {
     expect(await names("/vms")).toEqual(["desk-01", "desk-02", "el9-source"]);
   });
 });
+
+test("a pool follows the latest version only once its VMs do", async () => {
+  const { rest, stack, addVm } = await start({ operationMs: { updatePoolVms: 500 } });
+  const template = await stack.create("Template", "desk", { vm: (await addVm("source", [])).id });
+  const inputs = { name: "desk", cluster: "Default", template: template.id, size: 2 };
+  const pool = await stack.create("VmPool", "desk", inputs);
+  await pool.up({ ...inputs, useLatestTemplateVersion: true });
+  await pool.up({ ...inputs, useLatestTemplateVersion: false });
+  expect((await rest.get(`/vmpools/${pool.id}`)).use_latest_template_version).toBe("false");
+});
+
+test("a new instance type is no longer locked", async () => {
+  const { rest, stack } = await start({ operationMs: { finishInstanceType: 500 } });
+  const { id } = await stack.create("InstanceType", "large", {});
+  expect((await rest.request("DELETE", `/instancetypes/${id}`)).status).toBe(200);
+});

@@ -43,3 +43,22 @@ siteTest("each of a VM's writes loses its reply once, and nothing is doubled or 
   expect(await rest.list("/disks")).toEqual(disksBefore);
   expect(simulator.faults.injected).toHaveLength(15);
 });
+
+siteTest(
+  "a VM whose process ends just before the shutdown is stopped all the same",
+  async (site) => {
+    const vm = await site.create("db", runningVm);
+    await vm.up({ name: "db", ...runningVm, state: "stopped" });
+    expect(site.simulator.requests.filter(({ path }) => path.endsWith("/shutdown"))).toHaveLength(1);
+    expect(await site.read(vm)).toMatchObject({ status: "down" });
+  },
+  {
+    wrapFront: (front) => async (request) => {
+      if (!request.path.endsWith("/shutdown")) return front(request);
+      await front({ ...request, path: request.path.replace(/shutdown$/, "stop") });
+      const fault = "<fault><detail>[Desktop does not exist]</detail><reason>Operation Failed</reason></fault>";
+      const body = `<action>${fault}<status>failed</status></action>`;
+      return { status: 400, headers: { "content-type": "application/xml" }, body };
+    },
+  },
+);

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { compareVersions } from "../../api";
+import { awaitEndOfWork, compareVersions } from "../../api";
 import { defineResource, flag, GiB, integer, kinds, objectName, propertiesOf, text } from "../../lifecycle";
 import { knownLevels } from "../site/levels";
 import type { MemorySizes } from "../vm/inputs/memory";
@@ -62,8 +62,9 @@ export const instanceType = defineResource({
       warn(`Every VM of type ${current.actual.name} takes this change too; a running one at its next boot.`);
   },
 
-  async create({ wanted, body, add }) {
-    await add({ body: { ...body(), memory: firstMemory(wanted) } });
+  async create({ engine, wanted, body, add }) {
+    const reply = await add({ body: { ...body(), memory: firstMemory(wanted) } });
+    await awaitEndOfWork(engine, reply, `creating instance type ${wanted.name}`);
   },
 
   async update({ entity, wanted, body, put }) {

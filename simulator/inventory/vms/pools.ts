@@ -14,6 +14,8 @@ export interface PoolRow {
   maxUserVms: number;
   prestartedVms: number;
   useLatestTemplateVersion: boolean;
+  /** A change of `useLatestTemplateVersion` is still under way in its VMs. */
+  isUpdatingVms?: boolean;
   /** What its VMs get beyond the template's settings. */
   vm?: Vm;
   /** Its last VM has gone under the next read, which has counted that VM and then does not find it. */

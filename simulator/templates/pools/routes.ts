@@ -15,6 +15,7 @@ import {
   search,
   ZERO_ID,
   type Engine,
+  type Operation,
   type Part,
   type Reply,
   type Request,
@@ -170,6 +171,20 @@ function add(request: Request): Reply {
   return created("VmPool", view(request, pool));
 }
 
+const UPDATE_VMS: Operation = { name: "updatePoolVms", seconds: 8 };
+
+/** The pool is not locked meanwhile. Its VMs are, and their refusals reach the client as an error without a text. */
+function updateVms(request: Request, pool: PoolRow, follows: boolean): void {
+  if (pool.isUpdatingVms) throw badRequest();
+  const job = request.jobs[0]?.hold();
+  pool.isUpdatingVms = true;
+  for (const vm of membersOf(request.engine, pool)) vm.settings = { ...vm.settings, useLatestTemplateVersion: follows };
+  request.engine.clock.after(UPDATE_VMS, () => {
+    pool.isUpdatingVms = false;
+    job?.finish();
+  });
+}
+
 function update(request: Request): Reply {
   const { engine } = request;
   const pool = pools(engine).require(request.param("pool"));
@@ -200,6 +215,7 @@ function update(request: Request): Reply {
   const follows = body.use_latest_template_version ?? pool.useLatestTemplateVersion;
   if (follows !== pool.useLatestTemplateVersion && membersOf(engine, pool).some(isProtected))
     throw badRequest("Cannot change the VM Template when the VMs created are set to Delete Protected.");
+  if (follows !== pool.useLatestTemplateVersion && present > 0) updateVms(request, pool, follows);
   Object.assign(pool, {
     description: body.description ?? pool.description,
     comment: body.comment ?? pool.comment,

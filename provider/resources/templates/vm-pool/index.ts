@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Disk } from "../../../../model";
-import { atLeast } from "../../../api";
+import { atLeast, awaitEndOfWork } from "../../../api";
 import {
   choice,
   defineResource,
@@ -129,9 +129,11 @@ export const vmPool = defineResource({
     await untilMade(engine, reply.body, wanted.size ?? 1, reply);
   },
 
-  async update({ engine, entity, wanted, changes, creating, put }) {
+  async update({ engine, entity, label, wanted, changes, creating, put }) {
     const after = await put(undefined, { retryOn: IN_TRANSITION });
     if (creating || changes.has("size")) await untilMade(engine, entity, wanted.size ?? 0, after);
+    if (after && changes.has("useLatestTemplateVersion"))
+      await awaitEndOfWork(engine, after, `updating the VMs of ${label}`);
   },
 
   planReplace: async (step) => refuseLosses(step, await membersOf(step.engine, step.entity)),

@@ -1,5 +1,5 @@
 import type { Action, Vm, VmStatus } from "../../../../model";
-import { formatDuration, looseTerm, WaitTimeout, type Accepted } from "../../../api";
+import { EngineError, formatDuration, looseTerm, WaitTimeout, type Accepted } from "../../../api";
 import { awaitRollBack, statelessSnapshotOf } from "../../../api/stateless";
 import type { Context } from "../../../lifecycle";
 import { isOn, type SomeVm } from "../inputs/block";
@@ -85,6 +85,15 @@ export async function stop(machine: Machine, vm: Vm, options: StopOptions): Prom
   await awaitRollBack(machine, vm);
 }
 
+/** For a moment after its process has ended, the engine still shows a VM as up, and passes on the host's refusal. */
+async function askToShutDown({ engine, path, label }: Machine): Promise<void> {
+  try {
+    await engine.act(`${path}/shutdown`, {}, { doing: `shutting down ${label}` });
+  } catch (error) {
+    if (!(error instanceof EngineError) || !error.detail?.includes("Desktop does not exist")) throw error;
+  }
+}
+
 /** A graceful shutdown with a bounded wait, then power-off. */
 async function endProcess(machine: Machine, vm: Vm, options: StopOptions): Promise<void> {
   const { engine, path, label, warn } = machine;
@@ -92,7 +101,7 @@ async function endProcess(machine: Machine, vm: Vm, options: StopOptions): Promi
   if (!isOn(vm)) return;
   // In any other status the engine turns a shutdown into a power-off.
   if ((vm.status === "up" || vm.status === "powering_down") && timeoutMs > 0) {
-    if (vm.status === "up") await engine.act(`${path}/shutdown`, {}, { doing: `shutting down ${label}` });
+    if (vm.status === "up") await askToShutDown(machine);
     const hasEnded = (now: Vm): boolean => !isOn(now) || (options.isDoomed === true && now.status === "up");
     const ended = await waitUntil(machine, hasEnded, "shut down", { timeoutMs }).catch((error: unknown) =>
       error instanceof WaitTimeout && !engine.signal.aborted ? undefined : Promise.reject(error),
