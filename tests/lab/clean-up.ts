@@ -65,6 +65,7 @@ class Sweep {
           (_, path) => this.send("POST", `${path}/deactivate`),
           (host) => !isAtRest(host),
         );
+        await this.remove(attached, (domain) => this.send("DELETE", `/storagedomains/${domain.id}?destroy=true`));
         await this.remove(
           "/datacenters",
           (_, path) => this.send("DELETE", `${path}?force=true`),

@@ -72,7 +72,7 @@ export class Sandbox {
 
   /** What lies in an object is known by that object's id, so the holders are read first. */
   async learnHolders() {
-    for (const collection of ["datacenters", "clusters", "storagedomains", "networks"])
+    for (const collection of ["datacenters", "clusters", "hosts", "storagedomains", "networks"])
       await this.unspelt.list(`/${collection}`);
   }
 

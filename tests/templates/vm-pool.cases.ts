@@ -35,6 +35,11 @@ export const cases = [
         expect: "replace",
         seen: { type: "manual", stateful: "true", auto_storage_select: "true" },
       },
+      // The pool now follows a template of another cluster.
+      { set: { maxUserVms: 3 }, seen: { max_user_vms: "3", use_latest_template_version: "true" } },
+      { set: { size: 3 }, expect: "refuse", since: "3.6" },
+      { set: { useLatestTemplateVersion: false }, seen: { use_latest_template_version: "false" } },
+      { set: { size: 3 }, seen: { size: "3" } },
     ],
     importAs: () => ["seat-??"],
   }),

@@ -212,6 +212,13 @@ function update(request: Request): Reply {
   }
   const templateId = body.template ? templateIdOf(engine, body.template) : pool.templateId;
   if (templateId !== pool.templateId) throw notSimulated("changing the template of a pool");
+  // Unless the request names a template, the engine checks the settings of the version that the pool follows.
+  const profile = cpuProfiles(engine).get(templates(engine).require(templateId).settings.cpuProfileId);
+  const isMisfit = profile !== undefined && profile.ownerId !== pool.clusterId;
+  if (isMisfit && pool.useLatestTemplateVersion && !body.template)
+    throw badRequest("Cannot edit VM-Pool. CPU Profile doesn't match provided Cluster.");
+  // With one, new VMs get the template's profile, and their refusal has no text.
+  if (isMisfit && body.template && size > present) throw badRequest();
   const follows = body.use_latest_template_version ?? pool.useLatestTemplateVersion;
   if (follows !== pool.useLatestTemplateVersion && membersOf(engine, pool).some(isProtected))
     throw badRequest("Cannot change the VM Template when the VMs created are set to Delete Protected.");

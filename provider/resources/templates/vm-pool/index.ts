@@ -16,6 +16,7 @@ import { IN_TRANSITION } from "../../storage/disk/edits";
 import { descriptionProblem } from "../../storage/disk/texts";
 import { profileIn } from "../cpu-profile-choice";
 import { VM_DESCRIPTION_LENGTH } from "../description";
+import { editOf } from "./latest-version";
 import { diskIdsOf, membersOf, refuseLosses, untilMade } from "./members";
 import { poolName } from "./names";
 import { planPool } from "./plan";
@@ -129,8 +130,8 @@ export const vmPool = defineResource({
     await untilMade(engine, reply.body, wanted.size ?? 1, reply);
   },
 
-  async update({ engine, entity, label, wanted, changes, creating, put }) {
-    const after = await put(undefined, { retryOn: IN_TRANSITION });
+  async update({ engine, entity, label, wanted, changes, creating, body, put }) {
+    const after = await put(await editOf(engine, entity, body()), { retryOn: IN_TRANSITION });
     if (creating || changes.has("size")) await untilMade(engine, entity, wanted.size ?? 0, after);
     if (after && changes.has("useLatestTemplateVersion"))
       await awaitEndOfWork(engine, after, `updating the VMs of ${label}`);

@@ -2,6 +2,7 @@ import type { VmPool } from "../../../../model";
 import { BLANK_TEMPLATE } from "../../../api";
 import { inputName, kinds, PropertyError, type PlanStep } from "../../../lifecycle";
 import { planSameDataCenter } from "../../storage/same-data-center";
+import { followsIntoOtherCluster } from "./latest-version";
 import { membersOf, protectedAmong } from "./members";
 import { memberNameProblem } from "./names";
 
@@ -47,6 +48,13 @@ export async function planPool(step: Step): Promise<void> {
     throw new PropertyError("template", "A pool cannot be made from the Blank template.");
   planSize(step);
   if (!current) return planTemplate(step);
+  if (changes.has("size") && !isUnknown("size") && (await followsIntoOtherCluster(engine, current.entity))) {
+    throw new PropertyError(
+      "size",
+      "The engine adds no VM to a pool that follows the latest version of another cluster's template. " +
+        `Set ${inputName("useLatestTemplateVersion")} to false in an update first.`,
+    );
+  }
   if (!changes.has("useLatestTemplateVersion") || isUnknown("useLatestTemplateVersion")) return;
   const kept = protectedAmong(await membersOf(engine, current.entity));
   if (kept) throw new PropertyError("useLatestTemplateVersion", `The change may remake the pool's VMs. ${kept}`);
