@@ -217,7 +217,7 @@ function update(request: Request): Reply {
   const isMisfit = profile !== undefined && profile.ownerId !== pool.clusterId;
   if (isMisfit && pool.useLatestTemplateVersion && !body.template)
     throw badRequest("Cannot edit VM-Pool. CPU Profile doesn't match provided Cluster.");
-  // With one, new VMs get the template's profile, and their refusal has no text.
+  // With one it adds no VM, and gives no reason.
   if (isMisfit && body.template && size > present) throw badRequest();
   const follows = body.use_latest_template_version ?? pool.useLatestTemplateVersion;
   if (follows !== pool.useLatestTemplateVersion && membersOf(engine, pool).some(isProtected))
