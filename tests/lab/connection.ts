@@ -9,20 +9,22 @@ export const API = "/ovirt-engine/api";
 const FORM = { accept: "application/json", "content-type": "application/x-www-form-urlencoded" };
 const OF_ONE_HOP = /^(host|connection|keep-alive|content-length|transfer-encoding|(accept|content)-encoding)$/;
 
+/** The engine saves VMs' configurations on a domain at any time, and applies pending changes just after a stop. */
+const CHORES = /running tasks on this Storage|OVF data is currently being updated|Cannot run VM\. VM is being updated/;
+
 const passing = (headers: object): Record<string, string> =>
   Object.fromEntries(Object.entries(headers).filter(([name]) => !OF_ONE_HOP.test(name)));
 
 /**
- * Two requests are sent again. A list fails as a whole if anybody's domain or pool goes while it is read. And a domain
- * is busy whenever the engine saves its VMs' configurations there.
+ * A list fails as a whole if anybody's domain or pool goes while it is read. Such a read is sent again, and so is a
+ * request that meets the engine's chores.
  */
 export const restOver = (front: Front, more: () => Record<string, string>) =>
   new Rest(async (method, path, body, headers) => {
     for (let attempt = 1; ; attempt++) {
       const reply = await front({ method, path: API + path, body, headers: { ...more(), ...headers } });
       const isTorn = method === "GET" && /^\/\w+(\?|$)/.test(path) && [404, 500].includes(reply.status);
-      const isBusy =
-        reply.status === 409 && /running tasks on this Storage|OVF data is currently being updated/.test(reply.body);
+      const isBusy = reply.status === 409 && CHORES.test(reply.body);
       if (isBusy && attempt < 30) await sleep(2000);
       else if (!isTorn || attempt >= 4) return reply;
     }
