@@ -20,7 +20,7 @@ const CHANCY = ["DiskAttachment", "GlusterVolume"];
 
 async function discovered(project: YamlProject, made: Made[]): Promise<Found[]> {
   const { code, output } = await helper(project, "discover", "--output", "import.json", "--type", ...IMPORTABLE);
-  expect({ code, output }).toMatchObject({ code: 0 });
+  if (code !== 0) throw new Error(`discover exited with ${code}:\n${output}`);
   const file = join(project.folder, "import.json");
   const all: { type: string; id: string }[] = JSON.parse(readFileSync(file, "utf8")).resources;
   // On a shared engine, the administrator's permissions come and go with other people's objects.

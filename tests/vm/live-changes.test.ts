@@ -320,3 +320,19 @@ siteTest("settings that the engine refuses together fail in a preview", async (s
     await expect(vm.preview({ name: "db", ...stoppedVm, ...inputs })).rejects.toThrow(reason);
   }
 });
+
+for (const when of ["with", "after"]) {
+  siteTest(`a watchdog that is added ${when} another change for the next boot comes with that boot`, async (site) => {
+    const inputs = { name: "db", ...runningVm, cpu: { cores: 1 }, serialConsole: false };
+    const vm = await site.create("db", inputs);
+    const pending = { ...inputs, cpu: { cores: 2 }, serialConsole: true };
+    if (when === "after") await vm.up(pending);
+    await vm.up({ ...pending, watchdog: { action: "reset" } });
+    await site.run("post", `/vms/${vm.id}/stop`);
+    expect(await site.read(vm, "?all_content=true&follow=watchdogs")).toMatchObject({
+      cpu: { topology: { cores: "2" } },
+      console: { enabled: "true" },
+      watchdogs: { watchdog: { action: "reset" } },
+    });
+  });
+}

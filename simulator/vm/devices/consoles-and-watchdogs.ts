@@ -23,10 +23,10 @@ export interface DeviceOwner {
   reference(request: Request): Pick<Watchdog, "vm" | "template" | "instance_type">;
 }
 
-function change(request: Request, owner: DeviceOwner, changes: Partial<Settings>): void {
+/** A configuration for the next run gets none of these changes, and so undoes them. */
+function store(request: Request, owner: DeviceOwner, changes: Partial<Settings>): void {
   const machine = owner.find(request);
   machine.settings = { ...machine.settings, ...changes };
-  if (machine.nextRun) machine.nextRun = { ...machine.nextRun, ...changes };
 }
 
 export function consoleRoutes(router: Router, owner: DeviceOwner): void {
@@ -36,14 +36,10 @@ export function consoleRoutes(router: Router, owner: DeviceOwner): void {
     protocol,
     ...owner.reference(request),
   });
-  // A configuration for the next run is what is listed. It gets none of these changes, and so undoes them.
+  // A configuration for the next run is what is listed.
   const all = (request: Request): GraphicsConsole[] => {
     const { settings, nextRun = settings } = owner.find(request);
     return nextRun.graphics.map((protocol) => render(request, protocol));
-  };
-  const store = (request: Request, changes: Partial<Settings>): void => {
-    const machine = owner.find(request);
-    machine.settings = { ...machine.settings, ...changes };
   };
   router.get(path, (request) => list("GraphicsConsole", all(request)));
   router.get(`${path}/:console`, (request) => ok("GraphicsConsole", addressed(request, "console", all(request))));
@@ -56,7 +52,7 @@ export function consoleRoutes(router: Router, owner: DeviceOwner): void {
         "Cannot add Graphics Device. One VM can not contain more than one device with the same graphics type.",
       );
     }
-    store(request, {
+    store(request, owner, {
       graphics: [...graphics, protocol],
       videoType: protocol === "spice" ? "qxl" : (videoType ?? "vga"),
     });
@@ -65,7 +61,7 @@ export function consoleRoutes(router: Router, owner: DeviceOwner): void {
   router.delete(`${path}/:console`, (request) => {
     const { protocol } = addressed(request, "console", all(request));
     const graphics = owner.find(request).settings.graphics.filter((other) => other !== protocol);
-    store(request, graphics.length > 0 ? { graphics } : { graphics, videoType: undefined });
+    store(request, owner, graphics.length > 0 ? { graphics } : { graphics, videoType: undefined });
     return done();
   });
 }
@@ -83,7 +79,7 @@ export function watchdogRoutes(router: Router, owner: DeviceOwner): void {
     if (model !== "i6300esb") {
       throw badRequest("Cannot ${action} ${type}. Selected watchdog model is not supported by the operating system.");
     }
-    change(request, owner, { watchdog: { model, action } });
+    store(request, owner, { watchdog: { model, action } });
     return all(request)[0] ?? {};
   };
   router.get(path, (request) => list("Watchdog", all(request)));
@@ -95,7 +91,7 @@ export function watchdogRoutes(router: Router, owner: DeviceOwner): void {
   router.put(`${path}/:watchdog`, (request) => ok("Watchdog", save(request, one(request))));
   router.delete(`${path}/:watchdog`, (request) => {
     one(request);
-    change(request, owner, { watchdog: undefined });
+    store(request, owner, { watchdog: undefined });
     return done();
   });
 }

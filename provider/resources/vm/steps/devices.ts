@@ -1,10 +1,11 @@
 /** The devices that have a collection of their own. */
 import type { GraphicsConsole, Watchdog } from "../../../../model";
-import type { VmUpdate } from "../inputs/block";
+import { isOn, type VmUpdate } from "../inputs/block";
 import { getsVncOnQxl, goesHeadless } from "../inputs/devices";
 import { noteStored } from "../notes";
+import { saveSettings } from "./settings";
 
-async function applyWatchdog({ engine, path, label, entity, wanted }: VmUpdate): Promise<void> {
+async function putWatchdog({ engine, path, label, entity, wanted }: VmUpdate): Promise<void> {
   const collection = `${path}/watchdogs`;
   const [old] = entity.watchdogs ?? [];
   const doing = `changing the watchdog of ${label}`;
@@ -38,10 +39,15 @@ export async function makeHeadless(step: VmUpdate): Promise<void> {
   noteStored(step, "display.protocol");
 }
 
-export async function applyDevices(step: VmUpdate): Promise<void> {
-  if (step.changes.has("watchdog")) {
-    await applyWatchdog(step);
-    noteStored(step, "watchdog");
-  }
+export async function applyWatchdog(step: VmUpdate): Promise<void> {
+  const { entity, changes } = step;
+  if (!changes.has("watchdog")) return;
+  await putWatchdog(step);
+  // What is stored for the next boot would bring the old watchdog back, unless it is stored anew.
+  if (isOn(entity) && entity.next_run_configuration_exists) await saveSettings(step, { name: entity.name });
+  noteStored(step, "watchdog");
+}
+
+export async function applyConsole(step: VmUpdate): Promise<void> {
   if (getsVncOnQxl(step)) await setConsole(step, "vnc");
 }

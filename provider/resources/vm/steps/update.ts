@@ -10,7 +10,7 @@ import { onVm } from "../neighbours";
 import { note, notesOf } from "../notes";
 import { awaitAddress } from "./address";
 import { changeMedium } from "./cdrom";
-import { applyDevices, makeHeadless } from "./devices";
+import { applyConsole, applyWatchdog, makeHeadless } from "./devices";
 import { applyDisks, refuseStuckDisks, removeDisks } from "./disks";
 import { restoreSettings } from "./fall-back";
 import { noteBoot, startActionFor, storeGuestSetUp } from "./guest";
@@ -68,8 +68,8 @@ async function applyChanges(step: VmUpdate, plan: UpdatePlan): Promise<void> {
   await removeNics(step);
   await removeNumaNodes(step);
 
-  // What is stored for the next boot starts from the consoles that the VM has then, and keeps them.
-  if (isOn(step.entity)) await makeHeadless(step);
+  // What is stored for the next boot starts from the consoles and the watchdog that the VM has then, and keeps them.
+  if (isOn(step.entity)) await applyWatchdogAndHeadless(step);
   // A change of the medium overwrites what is stored for the next boot.
   await changeMedium(step);
   await applySettings(step, plan);
@@ -78,9 +78,14 @@ async function applyChanges(step: VmUpdate, plan: UpdatePlan): Promise<void> {
   await applyNics(step);
   await addNumaNodes(step);
   await storeGuestSetUp(step);
-  await applyDevices(step);
-  if (!isOn(step.entity)) await makeHeadless(step);
+  await applyConsole(step);
+  if (!isOn(step.entity)) await applyWatchdogAndHeadless(step);
   await applyTags(step);
+}
+
+async function applyWatchdogAndHeadless(step: VmUpdate): Promise<void> {
+  await applyWatchdog(step);
+  await makeHeadless(step);
 }
 
 /** It goes by what is pending now and not by the first plan, because a hot-plug may have failed. */
