@@ -14,13 +14,17 @@ import { Adoption, keyOf } from "./odd/adoption";
 import type { Found, Made } from "./odd/maker";
 
 const [FIRST_SEED, LAST_SEED = FIRST_SEED] = (process.env.SEEDS ?? "1").split("-").map(Number);
+const isOnLab = process.env.PULUMI_OVIRT_LAB !== undefined;
 const IMPORTABLE = resources.filter(({ kind, importForms }) => kind && importForms !== false).map(({ name }) => name);
 /** The engine may refuse all the draws of these. */
 const CHANCY = ["DiskAttachment", "GlusterVolume"];
 
 async function discovered(project: YamlProject, made: Made[]): Promise<Found[]> {
   const { code, output } = await helper(project, "discover", "--output", "import.json", "--type", ...IMPORTABLE);
-  if (code !== 0) throw new Error(`discover exited with ${code}:\n${output}`);
+  // A lab's relay hides other people's objects, but not the administrator's permissions on them.
+  const leftOut = output.match(/Left out .*/g) ?? [];
+  const isOfOthers = isOnLab && leftOut.length > 0 && leftOut.every((it) => it.includes("API does not name"));
+  if (code !== 0 && !isOfOthers) throw new Error(`discover exited with ${code}:\n${output}`);
   const file = join(project.folder, "import.json");
   const all: { type: string; id: string }[] = JSON.parse(readFileSync(file, "utf8")).resources;
   // On a shared engine, the administrator's permissions come and go with other people's objects.
@@ -70,7 +74,7 @@ async function trySeed(simulator: TestSimulator, seed: number) {
 }
 
 for (let seed = FIRST_SEED; seed <= LAST_SEED; seed++) {
-  (process.env.PULUMI_OVIRT_LAB ? test.concurrent : test)(
+  (isOnLab ? test.concurrent : test)(
     `odd objects are discovered, imported and edited, seed ${seed}`,
     async () => {
       const simulator = await startTestSimulator();
