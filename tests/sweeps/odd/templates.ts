@@ -61,7 +61,8 @@ export async function pool(maker: Maker, { defaultCluster }: Home) {
     isFixed: true,
   });
   const members = async () => (await maker.rest.list("/vms")).filter((it) => it.vm_pool?.id === made.id);
-  const [member] = await members();
-  if (member && maker.chance(0.3)) await maker.send("POST", `/vms/${member.id}/detach`, "action");
+  const [member, ...others] = await members();
+  // A pool goes with its last VM.
+  if (member && maker.chance(0.3) && others.length > 0) await maker.send("POST", `/vms/${member.id}/detach`, "action");
   return made;
 }
