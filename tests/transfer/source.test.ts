@@ -148,7 +148,15 @@ describe("what would not make a sound disk is refused", () => {
   test("a LUKS image, with a command that keeps it encrypted and one that decrypts it", async () => {
     const raw = makeRaw(at("plain.img"), MiB, [[0, 100 * KiB]]);
     const key = ["--object", `secret,id=key,file=${file("KEY", "sesame")}`];
-    qemuImg("convert", ...key, "-f", "raw", "-O", "luks", "-o", "key-secret=key,iter-time=1", raw, at("OLD"));
+    // qemu-img times its key derivation, and gives up when a fast machine has counted no CPU time for it.
+    for (let attempt = 1; ; attempt++) {
+      try {
+        qemuImg("convert", ...key, "-f", "raw", "-O", "luks", "-o", "key-secret=key,iter-time=1", raw, at("OLD"));
+        break;
+      } catch (error) {
+        if (attempt === 20 || !String(error).includes("accurate CPU usage")) throw error;
+      }
+    }
     const { message } = await inspectImage(at("OLD")).catch((error) => error);
     const results = [...message.matchAll(/qemu-img (.*? NEW)/g)].map(([, command], index) => {
       execFileSync("qemu-img", `${command}${index}`.split(" "), { cwd: folder });
